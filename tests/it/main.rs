@@ -18,6 +18,7 @@ mod published;
 mod reading;
 mod reconcile;
 mod reports;
+mod snapshots;
 mod tracing;
 mod valuing;
 mod what_if;
