@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::figure::Fig;
 use crate::history::History;
 use crate::import::Input;
-use crate::record::{self, AppendOptions, Stamp};
+use crate::record::{self, AppendOptions, CommitInfo};
 use crate::render;
 use crate::valuation::Valuation;
 
@@ -58,10 +58,12 @@ impl Ledger {
     ) -> Result<Appended> {
         let inputs =
             files.into_iter().map(|file| Input::open(file.as_ref())).collect::<Result<Vec<_>>>()?;
-        let stamp =
-            Stamp { author: record::default_author(), message: message.into(), dry_run: false };
-        let outcome =
-            record::append(&mut self.history, &inputs, &AppendOptions::default(), &stamp)?;
+        let info = CommitInfo {
+            author: record::default_author(),
+            message: message.into(),
+            dry_run: false,
+        };
+        let outcome = record::append(&mut self.history, &inputs, &AppendOptions::default(), &info)?;
         let skipped = outcome.files.iter().map(|(_, _, skipped)| skipped).sum();
         Ok(Appended { commit: outcome.commit, added: outcome.index.events(), skipped })
     }
@@ -96,7 +98,7 @@ impl Valuation {
     }
 
     fn reported(&self, fig: Fig) -> Option<Decimal> {
-        self.book[fig].unit.exact(self.book.value(fig)?).parse().ok()
+        self.graph[fig].unit.exact(self.graph.value(fig)?).parse().ok()
     }
 
     /// Every figure that has a value, with its id.

@@ -8,9 +8,9 @@ use crate::error::Problems;
 use crate::event::{Batch, CensusBatch, Headcount, Index, Row, Total, codec};
 use crate::import::spelling::date::{self, LAST_SHORT_YEAR, Written};
 use crate::import::spelling::number::{self, Numeral};
-use crate::import::spelling::{DateOrder, DecimalMark};
 use crate::import::{self, Input, ReadOptions};
 use crate::money;
+use crate::plan::{DateOrder, DecimalMark};
 
 /// The quick path agrees with the general one, and what we print of an amount reads back as it.
 pub fn amount(bytes: &[u8]) {
@@ -47,7 +47,7 @@ pub fn table(bytes: &[u8]) {
     let (input, options) = (Input::from_bytes("fuzz", bytes), ReadOptions::default());
     let mut last = 0;
     _ = import::classify(&input, &options);
-    _ = import::read_entries(&input, &options, &mut Problems::default(), &mut |entry| {
+    _ = import::EventReader::default().read(&input, &mut Problems::default(), &mut |entry| {
         assert!(std::mem::replace(&mut last, entry.row) < entry.row);
         Ok(())
     });

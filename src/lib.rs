@@ -27,6 +27,7 @@ pub mod fuzzing;
 mod history;
 mod import;
 mod money;
+mod plan;
 mod progress;
 mod reconcile;
 mod record;

@@ -2,27 +2,10 @@
 
 use std::io::Write;
 use std::path::Path;
-use std::time::Duration;
 
 use crate::durable::{self, Publish};
 use crate::store::{Head, Item, Sink, Store, export};
-use crate::{Commit, Damage, Draft, Error, Hash, Result, location};
-
-/// How to open a ledger. Start from `Options::default()`.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Options {
-    /// How long to wait for another writer. Readers wait for no one.
-    pub wait: Duration,
-    /// Told, in a sentence, of anything that makes the caller wait or that it should know.
-    pub notify: fn(&str),
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self { wait: Duration::from_secs(60), notify: |_| () }
-    }
-}
+use crate::{Commit, Damage, Draft, Error, Hash, Options, Result, location};
 
 /// An open ledger, as it stood at one head.
 pub struct Ledger {

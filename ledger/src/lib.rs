@@ -12,12 +12,16 @@ mod error;
 mod hash;
 mod key;
 mod location;
+mod options;
+mod panics;
 mod store;
 
-pub use chain::{Ledger, Options, Salvage};
+pub use chain::{Ledger, Salvage};
 pub use checkpoint::{Checkpoint, Mismatch};
 pub use commit::{BlockRef, Commit, Draft, MAX_BLOCK_BYTES, Source};
 pub use error::{Damage, Error, Result};
 pub use hash::Hash;
 pub use key::{PublicKey, SecretKey};
 pub use location::display_location;
+pub use options::Options;
+pub use panics::panic_is_handled;

@@ -6,9 +6,10 @@ use super::career::{Career, Decrements, Earner, PayPath, Record, ServiceYear, ea
 use super::exits::{Award, Leavers, Rules, Units};
 use super::model::{Group, Model};
 use super::results::{Sums, Working, add_to, decimal};
-use super::roll::{FirstYear, Run, Unvalued};
-use super::settings::{CostMethod, Decrement};
+use super::run::{FirstYear, Run};
+use super::unvalued::Unvalued;
 use crate::money::dollars;
+use crate::plan::{CostMethod, Decrement};
 
 /// The category of lump sums at the death of those who will have retired.
 const LUMP_SUM_DEATH: &str = "lump_sum_death";
@@ -44,7 +45,7 @@ struct Cohort<'m> {
 }
 
 /// Members who are alike but for their pay.
-struct Cell<'a> {
+struct ActiveCohort<'a> {
     career: Career,
     rules: &'a Rules<'a>,
     decrements: &'a Decrements<'a>,
@@ -52,7 +53,7 @@ struct Cell<'a> {
     earners: Vec<Earner>,
 }
 
-impl Cell<'_> {
+impl ActiveCohort<'_> {
     fn path(&self, from: i32, first_year: FirstYear) -> Result<Vec<ServiceYear>, String> {
         let may_retire = |year| self.rules.may_retire(self.career, year);
         self.decrements.path(self.career, (from, first_year), may_retire)
@@ -111,7 +112,7 @@ impl<'m> Plan<'m> {
     pub fn value(&self, members: &[(Career, Record)]) -> Result<Sums, Unvalued> {
         let life @ (_, age) = members[0].0.life();
         let youngest = members.iter().map(|(career, _)| career.age_in(career.entry())).min();
-        let limits = self.model.tiers.iter().filter_map(|(_, terms)| terms.retire_by_age);
+        let limits = self.model.tiers.0.iter().filter_map(|tier| tier.terms.retire_by_age);
         let oldest = limits.map(|limit| limit.0).fold(age, i32::max) + 1;
         let mut cohort = Cohort {
             units: Units::new(self.model, &self.groups, life, [youngest.unwrap_or(age), oldest]),
@@ -145,20 +146,20 @@ impl<'m> Plan<'m> {
         rules: &'a Rules<'a>,
         decrements: &'a Decrements<'a>,
         alike: &[(Career, Record)],
-    ) -> Result<Cell<'a>, String> {
+    ) -> Result<ActiveCohort<'a>, String> {
         let career = alike[0].0;
         let years = [career.entry() - rules.longest_average, decrements.last_year(career, 0) + 1];
         let pay = PayPath::new(self.model, career, years)?;
         let level = if rules.has_limit { f64::NEG_INFINITY } else { pay.uncapped() };
         let earners = earners(alike.iter().map(|(_, record)| *record), level);
-        Ok(Cell { career, rules, decrements, pay, earners })
+        Ok(ActiveCohort { career, rules, decrements, pay, earners })
     }
 
     fn category(&self, award: &Award) -> usize {
         award.benefit.unwrap_or(self.categories.len() - 1)
     }
 
-    fn add(&self, cell: &Cell, cohort: &mut Cohort) -> Result<(), String> {
+    fn add(&self, cell: &ActiveCohort, cohort: &mut Cohort) -> Result<(), String> {
         let career = cell.career;
         let first_year = if career.inactive { FirstYear::All } else { self.run.first_year };
         let (path, balances) = (cell.path(0, first_year)?, cell.balances());
@@ -212,7 +213,7 @@ impl<'m> Plan<'m> {
     /// Entry age normal: the level share of pay that, paid from entry, meets each benefit.
     fn level_from_entry(
         &self,
-        cell: &Cell,
+        cell: &ActiveCohort,
         path: &[ServiceYear],
         costs: &mut [Cost],
         cohort: &mut Cohort,
@@ -248,7 +249,7 @@ impl<'m> Plan<'m> {
     /// The unit credit liability with no further raises.
     fn add_accumulated(
         &self,
-        cell: &Cell,
+        cell: &ActiveCohort,
         path: &[ServiceYear],
         balances: Vec<f64>,
         cohort: &mut Cohort,
@@ -265,7 +266,7 @@ impl<'m> Plan<'m> {
     /// The coming year's expected deaths, and its cost of the insured benefits.
     fn add_first_year(
         &self,
-        cell: &Cell,
+        cell: &ActiveCohort,
         balances: Vec<f64>,
         cohort: &mut Cohort,
     ) -> Result<(), String> {
@@ -277,7 +278,7 @@ impl<'m> Plan<'m> {
         let heads: f64 = cell.earners.iter().map(|earner| earner.count).sum();
         let deaths = [Decrement::OrdinaryDeath, Decrement::AccidentalDeath];
         cohort.deaths += heads * deaths.iter().map(|death| rates[*death as usize]).sum::<f64>();
-        let at_start = self.model.assumptions.liability.decrements.at_start();
+        let at_start = self.model.assumptions.conventions.decrements.at_start();
         let exits =
             |share: f64| ServiceYear { exits: rates.map(|rate| rate * share), working: 0.0 };
         let path = [exits(at_start), exits(1.0 - at_start)];
@@ -320,7 +321,7 @@ impl<'m> Plan<'m> {
     }
 }
 
-fn add_pay(cell: &Cell, path: &[ServiceYear], years: &mut [Working]) {
+fn add_pay(cell: &ActiveCohort, path: &[ServiceYear], years: &mut [Working]) {
     for ((working, service), year) in years.iter_mut().zip(path).zip(0..) {
         let terms = cell.pay.year(year);
         let pay: f64 = cell.earners.iter().map(|e| e.count * terms.pensionable(e)).sum();

@@ -3,7 +3,7 @@
 //! A year's payments are split between its start and its end, which is the two-term approximation
 //! written as cash flows. Present values and expected payments then come from the same steps.
 
-use super::settings::MAX_AGE;
+use crate::plan::MAX_AGE;
 
 /// Ages run past `MAX_AGE` because a younger spouse outlives the member's table.
 const LAST_STEP: i32 = 2 * MAX_AGE;

@@ -2,10 +2,11 @@
 //! pay in, and how likely they are to leave.
 
 use super::model::Model;
-use super::roll::FirstYear;
-use super::settings::{Band, ByYear, CensusPay, Decrement, Interpolation, Share, Terms};
-use super::{Person, Role, Sex};
+use super::run::FirstYear;
+use super::{Person, Role};
 use crate::money::Cents;
+use crate::plan::keys::Terms;
+use crate::plan::{Band, ByYear, CensusPay, Decrement, Interpolation, Sex, Share, Tier};
 
 /// Everything about a member that probabilities and rules depend on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -139,7 +140,8 @@ pub(super) struct PayPath {
 
 impl PayPath {
     pub fn new(model: &Model, career: Career, [first, last]: [i32; 2]) -> Result<Self, String> {
-        let (salary, terms) = (&model.assumptions.salary, &model.tiers[usize::from(career.tier)].1);
+        let (salary, terms) =
+            (&model.assumptions.salary, &model.tiers.0[usize::from(career.tier)].terms);
         if salary.increase.is_none() && !career.inactive {
             return Err("the basis has no salary.increase; set it to 0 if pay is level".into());
         }
@@ -235,7 +237,7 @@ pub(super) struct Decrements<'m> {
 
 impl<'m> Decrements<'m> {
     pub fn new(model: &'m Model<'m>, career: Career) -> Result<Self, String> {
-        let (tier, terms) = &model.tiers[usize::from(career.tier)];
+        let Tier { name: tier, terms, .. } = &model.tiers.0[usize::from(career.tier)];
         let retire_by_age = terms.retire_by_age.ok_or(
             "the basis has no active.retire_by_age, the age by which everyone has left service",
         )?;
@@ -309,7 +311,7 @@ impl<'m> Decrements<'m> {
                 rates[by as usize] = 1.0;
             } else {
                 rates = self.rates(career, year, may_retire(year))?;
-                at_start = self.model.assumptions.liability.decrements.at_start();
+                at_start = self.model.assumptions.conventions.decrements.at_start();
             }
             let is_masked = year == from && first_year != FirstYear::All;
             for (rate, decrement) in rates.iter_mut().zip(Decrement::ALL) {

@@ -3,8 +3,7 @@
 use super::annuity::Stream;
 use super::career::{Career, Earner, PayPath};
 use super::model::{Group, Model, Part, Term};
-use super::settings::{Age, Benefit, Decrement, Pays};
-use super::{Cause, Sex};
+use crate::plan::{Age, Benefit, Cause, Decrement, Pays, Sex, Tier};
 
 /// A unit benefit that members of one cohort may come to draw.
 pub(super) struct Unit {
@@ -98,7 +97,7 @@ pub(super) struct Rules<'m> {
 
 impl<'m> Rules<'m> {
     pub fn new(model: &'m Model, groups: &[Group; 6], career: Career, discount: f64) -> Self {
-        let (tier, terms) = &model.tiers[usize::from(career.tier)];
+        let Tier { name: tier, terms, .. } = &model.tiers.0[usize::from(career.tier)];
         let all = || {
             let benefits = model.assumptions.benefit.values().enumerate();
             let rules = benefits.flat_map(|(n, rules)| rules.0.iter().map(move |rule| (n, rule)));

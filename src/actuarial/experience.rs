@@ -8,9 +8,10 @@ use std::collections::BTreeMap;
 use rust_decimal::Decimal;
 
 use super::career::{Career, PayPath};
-use super::roll::life;
-use super::{Cause, FirstYear, Model, Person, Role, Roll, Run, Spouse, Unvalued};
+use super::unvalued::life;
+use super::{Aggregator, FirstYear, Model, Person, Role, Run, Spouse, Unvalued};
 use crate::money::Cents;
+use crate::plan::Cause;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Source {
@@ -40,7 +41,7 @@ impl Source {
 
 /// What the census says happened to a member, beyond what their two records show.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Fate {
+pub(crate) enum MemberOutcome {
     /// The record was corrected, or went missing with no reason.
     Corrected,
     Moved,
@@ -50,11 +51,11 @@ pub(crate) enum Fate {
 /// A membership at both ends of a year, valued on the opening basis.
 pub(crate) struct Comparison<'m> {
     opening: &'m Model<'m>,
-    active: Roll<'m>,
+    active: Aggregator<'m>,
     /// Pensioners, and inactive members: at the start, and carried through the year.
-    others: [[Roll<'m>; 2]; 2],
+    others: [[Aggregator<'m>; 2]; 2],
     /// By source: as they would have been, and as they are.
-    changes: [[Roll<'m>; 2]; 8],
+    changes: [[Aggregator<'m>; 2]; 8],
 }
 
 impl<'m> Comparison<'m> {
@@ -62,9 +63,9 @@ impl<'m> Comparison<'m> {
     pub fn new(opening: &'m Model<'m>, closing: &'m Model<'m>) -> Self {
         Self {
             opening,
-            active: Roll::new(opening),
-            others: [(); 2].map(|()| [Roll::new(opening), Roll::new(closing)]),
-            changes: [(); 8].map(|()| [Roll::new(closing), Roll::new(closing)]),
+            active: Aggregator::new(opening),
+            others: [(); 2].map(|()| [Aggregator::new(opening), Aggregator::new(closing)]),
+            changes: [(); 8].map(|()| [Aggregator::new(closing), Aggregator::new(closing)]),
         }
     }
 
@@ -73,15 +74,21 @@ impl<'m> Comparison<'m> {
         &mut self,
         before: Option<&Person>,
         after: Option<&Person>,
-        fate: Option<Fate>,
+        outcome: Option<MemberOutcome>,
     ) -> Result<(), String> {
         let carried = before.map(|before| self.carry(before)).transpose()?;
         let (from, to) = match (&carried, after) {
-            _ if fate == Some(Fate::Corrected) => {
+            _ if outcome == Some(MemberOutcome::Corrected) => {
                 return self.change(Source::Data, carried.as_ref(), after);
             }
             (Some(from), Some(to)) if from.role == to.role => (from, to),
-            _ => return self.change(source_of_move(before, after, fate), carried.as_ref(), after),
+            _ => {
+                return self.change(
+                    source_of_move(before, after, outcome),
+                    carried.as_ref(),
+                    after,
+                );
+            }
         };
         let mut step = Person { amount: to.amount, contributions: to.contributions, ..*from };
         let is_widowed = from.spouse.married == Some(true) && to.spouse.married != Some(true);
@@ -96,11 +103,11 @@ impl<'m> Comparison<'m> {
     /// Both as one, so that threads can each fill their own.
     pub fn merged(self, other: Self) -> Self {
         fn pairs<'m, const N: usize>(
-            a: [[Roll<'m>; 2]; N],
-            b: [[Roll<'m>; 2]; N],
-        ) -> [[Roll<'m>; 2]; N] {
+            a: [[Aggregator<'m>; 2]; N],
+            b: [[Aggregator<'m>; 2]; N],
+        ) -> [[Aggregator<'m>; 2]; N] {
             let mut more = b.into_iter().flatten();
-            a.map(|pair| pair.map(|roll| more.next().into_iter().fold(roll, Roll::merged)))
+            a.map(|pair| pair.map(|roll| more.next().into_iter().fold(roll, Aggregator::merged)))
         }
         Self {
             opening: self.opening,
@@ -149,7 +156,7 @@ impl<'m> Comparison<'m> {
 
     /// The loss from each source, in liability at the year's end; a gain is negative.
     pub fn losses(self, run: Run) -> Result<BTreeMap<Source, Decimal>, Unvalued> {
-        let total = |roll: Roll| roll.finish().value(run).map(|valued| valued.total());
+        let total = |roll: Aggregator| roll.finish().value(run).map(|valued| valued.total());
         let mut losses = BTreeMap::new();
         for (source, [from, to]) in Source::ALL.into_iter().zip(self.changes) {
             losses.insert(source, total(to)? - total(from)?);
@@ -176,9 +183,13 @@ impl<'m> Comparison<'m> {
 }
 
 /// The source for someone who came, went or changed role.
-fn source_of_move(before: Option<&Person>, after: Option<&Person>, fate: Option<Fate>) -> Source {
+fn source_of_move(
+    before: Option<&Person>,
+    after: Option<&Person>,
+    outcome: Option<MemberOutcome>,
+) -> Source {
     match (before, after.map(|after| after.role)) {
-        _ if fate == Some(Fate::Died) => Source::Mortality,
+        _ if outcome == Some(MemberOutcome::Died) => Source::Mortality,
         (_, Some(Role::Beneficiary | Role::Child)) => Source::Mortality,
         (_, Some(Role::Active)) | (None, Some(Role::Inactive)) => Source::NewEntrants,
         (None, _) => Source::Data,

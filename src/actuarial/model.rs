@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 
 use super::annuity::{Life, Schedule, Stream};
 use super::mortality::LifeTable;
-use super::settings::{Allowance, Assumptions, Decrement, FIRST_TIER, Pays, Share, Terms};
-use super::{Cause, Person, Role, Sex};
+use super::{Person, Role};
 use crate::calendar::Date;
+use crate::plan::keys::Allowance;
+use crate::plan::{Assumptions, Cause, Decrement, Pays, Sex, Share, Tier, Tiers};
 
 pub(crate) struct Model<'a> {
     pub(super) assumptions: &'a Assumptions,
@@ -14,8 +15,7 @@ pub(crate) struct Model<'a> {
     /// The fiscal year that follows the valuation.
     pub(super) fiscal_year: i32,
     tables: BTreeMap<(&'a str, Sex), LifeTable<'a>>,
-    /// The default tier, then the others from the widest to the narrowest.
-    pub(super) tiers: Vec<(&'a str, Terms)>,
+    pub(super) tiers: Tiers,
 }
 
 /// The rules and tables of one status.
@@ -89,12 +89,7 @@ impl<'a> Model<'a> {
                 }
             }
         }
-        let named = assumptions.tier.iter();
-        let mut tiers: Vec<_> =
-            named.map(|(name, terms)| (&**name, terms.clone().or(&assumptions.active))).collect();
-        tiers.sort_by_key(|(_, terms)| (terms.status.is_some(), terms.hired_from));
-        tiers.insert(0, (FIRST_TIER, assumptions.active.clone()));
-        Self { assumptions, date, fiscal_year, tables, tiers }
+        Self { assumptions, date, fiscal_year, tables, tiers: assumptions.tiers.resolved() }
     }
 
     pub(super) fn table(&self, name: &'a str, sex: Sex) -> Option<&LifeTable<'a>> {
@@ -143,20 +138,18 @@ impl<'a> Model<'a> {
         self.group(decrement.status(), decrement.status(), role)
     }
 
-    /// A member with no hire date is taken to have served without a break.
     pub(super) fn tier_of(&self, person: &Person) -> usize {
-        let days = f64::from(person.service_months.unwrap_or(0)) * 365.25 / 12.0;
-        let hired = person.hired.unwrap_or_else(|| self.date.plus_days(-(days as i32)));
-        let admits = |(_, terms): &(&str, Terms)| {
-            terms.hired_from.is_none_or(|from| hired >= from)
-                && terms.status.as_ref().is_none_or(|status| status == person.status)
-        };
-        self.tiers.iter().rposition(admits).unwrap_or(0)
+        self.tiers.position(
+            person.status,
+            person.hired,
+            person.service_months.unwrap_or(0),
+            self.date,
+        )
     }
 
     /// As the record says; or by `vesting_years`; or if leaving now would bring an allowance.
     pub(super) fn is_vested(&self, person: &Person, (sex, age): (Sex, i32)) -> bool {
-        let (tier, terms) = &self.tiers[self.tier_of(person)];
+        let Tier { name: tier, terms, .. } = &self.tiers.0[self.tier_of(person)];
         let service = f64::from(person.service_months.unwrap_or(0)) / 12.0;
         let by_service = terms.vesting_years.map(|needed| service >= needed.float);
         person.vested.or(by_service).unwrap_or_else(|| {
@@ -169,7 +162,7 @@ impl<'a> Model<'a> {
     }
 
     pub(super) fn married(&self, sex: Sex) -> Result<Share, String> {
-        let married = self.assumptions.marriage.married;
+        let married = self.assumptions.conventions.married;
         married.map(|share| share.of(sex)).ok_or_else(|| {
             "a spouse would be paid, but the basis has no marriage.married, the share who are \
              married"
@@ -179,7 +172,7 @@ impl<'a> Model<'a> {
 
     /// The spouse that is assumed where the record has none.
     pub(super) fn partner(&self, sex: Sex) -> Partner {
-        let older = self.assumptions.marriage.husband_older.0 as i16;
+        let older = self.assumptions.conventions.husband_older.0 as i16;
         Partner { sex: sex.other(), older_by: if sex == Sex::Male { -older } else { older } }
     }
 
@@ -197,7 +190,7 @@ impl<'a> Model<'a> {
             start_age: term.start_age.into(),
             end_age: term.end_age.into(),
             increase: rules.increase.map_or(0.0, |increase| increase.float),
-            at_end: self.assumptions.payments.at_end(),
+            at_end: self.assumptions.conventions.paid_at_end(),
         };
         let covered_from = |term: Term| match rules.covered_while_deferred {
             Some(true) => 0,

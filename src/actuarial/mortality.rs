@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use super::settings::{Improvement, Interpolation, MAX_AGE, Mortality};
+use crate::plan::{Improvement, Interpolation, MAX_AGE, Mortality};
 
 /// A table that stops before this age must end in a rate of nearly one to value a whole life.
 const LEAST_LAST_AGE: i32 = 100;

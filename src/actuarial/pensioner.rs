@@ -5,8 +5,9 @@ use rust_decimal::prelude::ToPrimitive;
 
 use super::model::{Group, Model, Part, Partner, Term};
 use super::results::{Sums, TOO_LARGE, decimal};
-use super::settings::Allowance;
-use super::{Person, Role, Sex};
+use super::{Person, Role};
+use crate::plan::Sex;
+use crate::plan::keys::Allowance;
 
 /// What a cell's sum is a sum of. Shares are applied to whole cells, so that the sums stay exact.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -49,7 +50,7 @@ impl Measure {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Cell {
+pub(super) struct PensionerCohort {
     pub sex: Sex,
     pub age: i16,
     part: Part,
@@ -64,12 +65,12 @@ pub(super) fn cells(
     group: &Group,
     person: &Person,
     (sex, age): (Sex, i32),
-    mut add: impl FnMut(Cell, i64),
+    mut add: impl FnMut(PensionerCohort, i64),
 ) -> Result<(), String> {
     let (rules, term) = (&group.rules, term(group)?);
     let mut add = |part, (measure, sum), if_married| {
         group.check_ages((sex, age), part)?;
-        add(Cell { sex, age: age as i16, part, measure, if_married }, sum);
+        add(PensionerCohort { sex, age: age as i16, part, measure, if_married }, sum);
         Ok::<_, String>(())
     };
     add(Part::Own(term), (Measure::Cents, person.amount), false)?;
@@ -149,7 +150,7 @@ fn survivor_amount(rules: &Allowance, person: &Person) -> Result<(Measure, i64),
 pub(super) fn value(
     model: &Model,
     group: &Group,
-    cells: &[(Cell, i128)],
+    cells: &[(PensionerCohort, i128)],
     discount: f64,
 ) -> Result<Sums, String> {
     let mut sums = Sums::default();

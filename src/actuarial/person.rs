@@ -1,38 +1,8 @@
 //! A member, or a group of like members, as the calculations see them.
 
-use serde::Deserialize;
-
 use crate::calendar::Date;
 use crate::money::Cents;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Sex {
-    Male,
-    Female,
-}
-
-impl Sex {
-    pub(super) const BOTH: [Self; 2] = [Self::Male, Self::Female];
-
-    pub(super) fn other(self) -> Self {
-        Self::BOTH[1 - self as usize]
-    }
-
-    pub(super) fn name(self) -> &'static str {
-        ["male", "female"][self as usize]
-    }
-}
-
-/// Which birthday gives a person's whole age.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
-pub(crate) enum AgeRule {
-    #[default]
-    #[serde(rename = "nearest-birthday")]
-    Nearest,
-    #[serde(rename = "last-birthday")]
-    Last,
-}
+use crate::plan::Sex;
 
 /// What a status means for a valuation.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -70,10 +40,6 @@ impl Role {
         matches!(self, Self::Beneficiary | Self::Child)
     }
 }
-
-/// The names that settings may be for, besides statuses.
-pub(crate) const GROUPS: [&str; 5] =
-    ["default", "pensioner", "disability", "beneficiary", "spouse"];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Spouse {

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use rust_decimal::Decimal;
 use rust_decimal::prelude::FromPrimitive;
 
-use super::CostMethod;
 use crate::money::round;
+use crate::plan::CostMethod;
 
 pub(super) const TOO_LARGE: &str =
     "the liability is too large to compute; check the interest rate and the rates of increase";

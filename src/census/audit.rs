@@ -4,19 +4,19 @@ use std::collections::BTreeMap;
 
 use foldhash::HashMap;
 
-use super::{Census, Walk};
+use super::{Census, Timeline};
 use crate::calendar::Date;
 use crate::error::Result;
 use crate::event::{Headcount, Sex};
 use crate::replay::Heads;
 
 impl<'a> Census<'a> {
-    /// The walk at its end, and what must be added to the recorded head counts to make them those
+    /// The timeline at its end, and what must be added to the recorded head counts to make them those
     /// of the events. A commit that touches the census records that, so afterwards it is nothing.
-    pub fn audit(&self) -> Result<(Walk<'a>, Vec<Headcount>)> {
+    pub fn audit(&self) -> Result<(Timeline<'a>, Vec<Headcount>)> {
         let mut moved: HashMap<(Date, u8, Option<Sex>), Heads> = HashMap::default();
-        let mut walk = Walk::new(*self);
-        walk.advance(Date::MAX, &mut |step| {
+        let mut timeline = Timeline::new(*self);
+        timeline.advance(Date::MAX, &mut |step| {
             for (member, sign) in [(step.before, -1), (step.after, 1)] {
                 if let Some(member) = member {
                     let heads = moved.entry((step.date, member.status, member.sex)).or_default();
@@ -26,7 +26,9 @@ impl<'a> Census<'a> {
         })?;
         let mut owed = BTreeMap::new();
         for ((date, status, sex), heads) in moved {
-            if let Some((name, valued_as)) = walk.names.labels.statuses().get(usize::from(status)) {
+            if let Some((name, valued_as)) =
+                timeline.names.labels.statuses().get(usize::from(status))
+            {
                 owed.insert((date, name, sex), (*valued_as, heads));
             }
         }
@@ -41,6 +43,6 @@ impl<'a> Census<'a> {
             Headcount { date, status: status.clone(), valued_as, sex, count, cents }
         });
         let owed = owed.collect();
-        Ok((walk, owed))
+        Ok((timeline, owed))
     }
 }

@@ -1,11 +1,11 @@
 //! Taking one row of a change file into the membership, or finding that it cannot have happened.
 
 use super::reader::Listing;
-use super::walk::{Cause, Fault, Observer, Occasion, Origin, Standing, Stray, Walk};
+use super::timeline::{Cause, Fault, Observer, Occasion, Origin, Standing, Stray, Timeline};
 use crate::calendar::Date;
 use crate::event::{Action, CensusEvent, MaybeDate, Member, Service, Status};
 
-impl Walk<'_> {
+impl Timeline<'_> {
     pub(super) fn take_change(
         &mut self,
         event: &CensusEvent<'_>,

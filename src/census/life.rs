@@ -1,6 +1,6 @@
 //! One member's history.
 
-use super::survey::line_of;
+use super::statistics::line_of;
 use super::vesting::Vesting;
 use super::{Cause, Census, Origin};
 use crate::calendar::Date;
@@ -21,8 +21,8 @@ impl Census<'_> {
     /// What happened to the person up to `date`, reading only the blocks that may hold them.
     pub fn life_of(&self, id: &str, date: Date) -> Result<(Vec<Episode>, Labels)> {
         let (labels, mut episodes) = (self.fund.census_labels(), Vec::new());
-        let vesting = Vesting::of(&self.fund.basis_at(date)?);
-        let walk = Census { only: Some(id), ..*self }.walk_to(date, &mut |step| {
+        let vesting = Vesting::of(&self.fund.basis_at(date)?)?;
+        let timeline = Census { only: Some(id), ..*self }.walk_to(date, &mut |step| {
             if step.key.person().is_none() {
                 return;
             }
@@ -53,11 +53,11 @@ impl Census<'_> {
                 origin: step.origin,
             });
         })?;
-        if walk.names.ids.find(id).is_none() {
+        if timeline.names.ids.find(id).is_none() {
             return Err(Error::refused(format!(
                 "no census names member {id:?}; check the id, with any leading zeros"
             )));
         }
-        Ok((episodes, walk.names.labels))
+        Ok((episodes, timeline.names.labels))
     }
 }

@@ -4,25 +4,12 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::Census;
 use super::reader::Names;
-use super::walk::{Cause, Observer, Standing, Walk};
+use super::timeline::{Cause, Observer, Standing, Timeline};
+use super::{Census, MemberKey};
 use crate::calendar::Date;
 use crate::error::Result;
 use crate::event::Member;
-
-/// A person has the same key at both ends of a [`Period`]; a cell does not.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum MemberKey {
-    Person(u32),
-    Cell(u32),
-}
-
-impl MemberKey {
-    pub(super) fn person(self) -> Option<usize> {
-        if let Self::Person(person) = self { Some(person as usize) } else { None }
-    }
-}
 
 pub(crate) struct Membership {
     pub date: Date,
@@ -100,7 +87,7 @@ impl Membership {
     }
 }
 
-impl Walk<'_> {
+impl Timeline<'_> {
     /// The records of the persons and cells that are members now.
     pub fn current(&self) -> impl Iterator<Item = (MemberKey, &Member)> {
         let people = (0..).map(MemberKey::Person).zip(&self.members).zip(&self.standings);
@@ -109,7 +96,7 @@ impl Walk<'_> {
         people.chain((0..).map(MemberKey::Cell).zip(self.cells.iter().map(|(cell, _)| cell)))
     }
 
-    /// The membership now, out of `people`, which are the walk's own records or a copy.
+    /// The membership now, out of `people`, which are the timeline's own records or a copy.
     fn membership(
         &self,
         mut people: Vec<Member>,
@@ -133,11 +120,11 @@ impl Walk<'_> {
 }
 
 impl<'a> Census<'a> {
-    /// The walk, stopped at `date`.
-    pub fn walk_to(&self, date: Date, observe: &mut Observer<'_>) -> Result<Walk<'a>> {
-        let mut walk = Walk::new(*self);
-        walk.advance(self.fund.census_cut(date), observe)?;
-        Ok(walk)
+    /// The timeline, stopped at `date`.
+    pub fn walk_to(&self, date: Date, observe: &mut Observer<'_>) -> Result<Timeline<'a>> {
+        let mut timeline = Timeline::new(*self);
+        timeline.advance(self.fund.census_cut(date), observe)?;
+        Ok(timeline)
     }
 
     /// `None` if there is no census by `date`.
@@ -153,20 +140,20 @@ impl<'a> Census<'a> {
             return Ok(None);
         };
         let calendar = self.fund.calendar();
-        let mut walk = self.walk_to(from, &mut |_| ())?;
-        let opening = walk.membership(
-            walk.members.clone(),
+        let mut timeline = self.walk_to(from, &mut |_| ())?;
+        let opening = timeline.membership(
+            timeline.members.clone(),
             calendar.close_of(from),
             first,
             Arc::new(self.names()),
         );
         let mut movements = Vec::new();
-        walk.advance(self.fund.census_cut(to), &mut |step| {
+        timeline.advance(self.fund.census_cut(to), &mut |step| {
             if step.cause < Cause::Unitemised {
                 movements.push(Movement { key: step.key, cause: step.cause });
             }
         })?;
-        let closing = walk.finish(calendar.close_of(to), last);
+        let closing = timeline.finish(calendar.close_of(to), last);
         let opening = Membership { names: Arc::clone(&closing.names), ..opening };
         Ok(Some(Period { opening, closing, movements }))
     }

@@ -8,23 +8,25 @@ mod audit;
 mod change;
 mod ids;
 mod life;
+mod member_key;
 mod membership;
 mod payments;
 mod reader;
 mod snapshot;
-mod survey;
+mod statistics;
 #[cfg(test)]
 mod tests;
+mod timeline;
 mod vesting;
-mod walk;
 
 pub(crate) use ids::Ids;
 pub(crate) use life::Episode;
-pub(crate) use membership::{MemberKey, Membership, Period};
+pub(crate) use member_key::MemberKey;
+pub(crate) use membership::{Membership, Period};
 pub(crate) use payments::Flag;
-pub(crate) use reader::{Listing, Names, Roll};
-pub(crate) use survey::{Averages, Class, Mean, Survey};
-pub(crate) use walk::{Cause, Origin, Standing, Step, Walk};
+pub(crate) use reader::{Listing, Names, SnapshotMembers};
+pub(crate) use statistics::{Averages, CensusStatistics, Class, Mean};
+pub(crate) use timeline::{Cause, Origin, Standing, Step, Timeline};
 
 use crate::error::Result;
 use crate::replay::Fund;
@@ -46,11 +48,5 @@ pub(crate) struct Census<'a> {
 impl<'a> Census<'a> {
     pub fn new(fund: &'a Fund, blocks: &'a dyn Blocks) -> Self {
         Self { fund, blocks, only: None }
-    }
-
-    /// An event's file and row: `census-2011.csv:17`.
-    pub fn place(&self, origin: Origin) -> String {
-        let name = self.fund.source_name(origin.id.commit, origin.source);
-        if origin.row == 0 { name.into() } else { format!("{name}:{}", origin.row) }
     }
 }

@@ -6,7 +6,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Cause, Census, Standing, Walk};
+use super::{Cause, Census, Standing, Timeline};
 use crate::calendar::Date;
 use crate::error::Result;
 use crate::event::{Entry, Form, Member};
@@ -97,7 +97,7 @@ fn month_number(date: Date) -> i32 {
 }
 
 struct Review<'a> {
-    walk: Walk<'a>,
+    timeline: Timeline<'a>,
     allowances: Vec<Allowance>,
     /// By person: the months in which their allowance began, and in which they were last paid; 0 if unknown.
     began: Vec<i32>,
@@ -116,7 +116,7 @@ impl<'a> Census<'a> {
             return Ok(Vec::new());
         };
         let mut review = Review {
-            walk: Walk::new(*self),
+            timeline: Timeline::new(*self),
             allowances: Vec::new(),
             began: Vec::new(),
             last_paid: Vec::new(),
@@ -125,15 +125,15 @@ impl<'a> Census<'a> {
         let snapshots: Vec<Date> =
             fund.snapshots().iter().map(|snapshot| calendar.close_of(snapshot.id.date)).collect();
         let mut from = calendar.start(calendar.year_of(first));
-        review.walk.advance(from.plus_days(-1), &mut |_| ())?;
+        review.timeline.advance(from.plus_days(-1), &mut |_| ())?;
         while from <= last {
             let next_snapshot = snapshots.iter().copied().find(|&date| date >= from);
             let to = next_snapshot.unwrap_or_else(|| calendar.end(calendar.year_of(from)));
-            let was_grouped = !review.walk.cells.is_empty();
+            let was_grouped = !review.timeline.cells.is_empty();
             review.advance(fund.census_cut(to))?;
             // With grouped rows in force, someone not named may well be a member.
             let names_all =
-                review.walk.cells.is_empty() && !(was_grouped && next_snapshot.is_some());
+                review.timeline.cells.is_empty() && !(was_grouped && next_snapshot.is_some());
             while from <= to {
                 let (year, month, _) = from.parts();
                 let until = Date::clamped(year + 1, month, 1).plus_days(-1).min(to);
@@ -149,14 +149,14 @@ impl<'a> Census<'a> {
 
 impl Review<'_> {
     fn advance(&mut self, cut: Date) -> Result<()> {
-        let Self { walk, allowances, began, .. } = self;
+        let Self { timeline, allowances, began, .. } = self;
         allowances.clear();
-        for (key, member) in walk.current() {
+        for (key, member) in timeline.current() {
             key.person()
                 .into_iter()
                 .for_each(|person| Allowance::widen(allowances, person, member));
         }
-        walk.advance(cut, &mut |step| {
+        timeline.advance(cut, &mut |step| {
             let Some((person, member)) = step.key.person().zip(step.after) else { return };
             Allowance::widen(allowances, person, member);
             if step.cause != Cause::Unitemised
@@ -167,7 +167,7 @@ impl Review<'_> {
                 began[person] = month_number(step.date);
             }
         })?;
-        let people = walk.members.len();
+        let people = timeline.members.len();
         allowances.resize(people, Allowance::NONE);
         began.resize(people, 0);
         self.last_paid.resize(people, 0);
@@ -184,16 +184,16 @@ impl Review<'_> {
     ) -> Result<()> {
         let first_month = month_number(from);
         // By person, their place in `paid` counted from 1: only those paid take up room.
-        let mut places = vec![0u32; self.walk.members.len()];
+        let mut places = vec![0u32; self.timeline.members.len()];
         let mut paid: Vec<PaidYear> = Vec::new();
         let mut category = (String::new(), false);
         payments(from, to, &mut |entry| {
             if entry.member.is_empty() {
                 return;
             }
-            let person = self.walk.names.ids.find_next(entry.member);
+            let person = self.timeline.names.ids.find_next(entry.member);
             let Some(person) =
-                person.filter(|&person| self.walk.standings[person] != Standing::Unknown)
+                person.filter(|&person| self.timeline.standings[person] != Standing::Unknown)
             else {
                 if names_all && entry.cents > 0 {
                     flag(
@@ -250,7 +250,7 @@ impl Review<'_> {
                 );
                 flag(
                     &mut self.flags,
-                    self.walk.names.ids.get(person),
+                    self.timeline.names.ids.get(person),
                     doubt,
                     date,
                     (payments.into(), cents),
@@ -267,8 +267,8 @@ impl Review<'_> {
         cents: Cents,
         payments: u16,
     ) -> Option<(Doubt, String)> {
-        let (standing, allowance) = (self.walk.standings[person], self.allowances[person]);
-        let exit = self.walk.exit(person).map(|exit| exit.date);
+        let (standing, allowance) = (self.timeline.standings[person], self.allowances[person]);
+        let exit = self.timeline.exit(person).map(|exit| exit.date);
         if let Some(since) = exit.filter(|&since| month > month_number(since)) {
             return Some(match standing {
                 Standing::Dead => (Doubt::Dead, format!("died on {since}")),
@@ -277,7 +277,7 @@ impl Review<'_> {
             });
         }
         if allowance.0 > allowance.1 {
-            let status = self.walk.names.labels.status_name(&self.walk.members[person]);
+            let status = self.timeline.names.labels.status_name(&self.timeline.members[person]);
             let has_none = standing != Standing::Grouped && !status.is_empty();
             return has_none.then(|| {
                 (Doubt::NotInPayment, format!("is {status}, and has no allowance in payment"))
@@ -293,7 +293,7 @@ impl Review<'_> {
             until_next.filter(|_| since_last.is_none()),
             is_only.then_some(12),
         ];
-        let retired = self.walk.members[person].retirement_date.get().map(month_number);
+        let retired = self.timeline.members[person].retirement_date.get().map(month_number);
         let began = retired
             .or(Some(self.began[person]))
             .filter(|began| month - began < 12 && since_last.is_none());

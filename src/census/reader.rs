@@ -35,12 +35,12 @@ impl Listing {
 
 /// A member-level snapshot as its file gave it, by the numbers of [`Ids`].
 #[derive(Default)]
-pub(crate) struct Roll {
+pub(crate) struct SnapshotMembers {
     pub listings: Vec<Listing>,
     pub members: Vec<Member>,
 }
 
-impl Roll {
+impl SnapshotMembers {
     pub fn set(&mut self, person: usize, listing: Listing, member: Member) {
         if person >= self.listings.len() {
             self.listings.resize(person + 1, Listing::Absent);
@@ -148,10 +148,10 @@ impl<'a> Census<'a> {
 
     /// What the snapshot's file listed. Reversals do not count here: a later snapshot is written
     /// against the file, and must read the same whatever is undone before it.
-    pub fn roll(&self, id: Option<SnapshotId>, names: &mut Names) -> Result<Roll> {
+    pub fn roll(&self, id: Option<SnapshotId>, names: &mut Names) -> Result<SnapshotMembers> {
         let line: Vec<SnapshotId> = std::iter::successors(id, |&id| self.base_of(id)).collect();
         let blocks: Vec<_> = line.iter().rev().flat_map(|&id| self.differences(id)).collect();
-        let mut roll = Roll::default();
+        let mut roll = SnapshotMembers::default();
         self.each_block(&blocks, |unpacked| {
             for event in
                 unpacked.numbered_by(&mut names.labels)?.iter().filter(|event| self.wants(event))

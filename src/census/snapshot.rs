@@ -3,7 +3,7 @@
 
 use super::MemberKey;
 use super::reader::Listing;
-use super::walk::{Cause, Fault, Observer, Occasion, Origin, Standing, Step, Walk};
+use super::timeline::{Cause, Fault, Observer, Occasion, Origin, Standing, Step, Timeline};
 use crate::calendar::Date;
 use crate::error::Result;
 use crate::event::{Birth, Member, Service, SnapshotId, Status, Years};
@@ -19,7 +19,7 @@ struct Context {
     held_over: Vec<(usize, Listing, Member)>,
 }
 
-impl<'a> Walk<'a> {
+impl<'a> Timeline<'a> {
     pub(super) fn take_snapshot(
         &mut self,
         snapshot: &Snapshot<'a>,

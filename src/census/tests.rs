@@ -8,10 +8,10 @@ use proptest::test_runner::RngSeed;
 
 use super::{Cause, Census};
 use crate::calendar::Date;
-use crate::event::{Record, Row};
+use crate::event::{Record, SourcedRecord};
 use crate::history::History;
 use crate::import::Input;
-use crate::record::{self, Outcome, Stage, Stamp};
+use crate::record::{self, CommitInfo, Outcome, Stage};
 use crate::{Result, money};
 
 const YEARS: i32 = 4;
@@ -34,13 +34,15 @@ impl Ledger {
     fn append(&mut self, texts: &[&str]) -> Result<Outcome> {
         let inputs: Vec<_> =
             texts.iter().map(|text| Input::from_bytes("census.csv", text.as_bytes())).collect();
-        record::append(&mut self.history, &inputs, &Default::default(), &Stamp::default())
+        record::append(&mut self.history, &inputs, &Default::default(), &CommitInfo::default())
     }
 
     fn record(&mut self, record: &Record) -> Result<Outcome> {
-        record::commit(&mut self.history, &Stamp::default(), |_, _, _| {
+        record::commit(&mut self.history, &CommitInfo::default(), |_, _, _| {
             let mut stage = Stage::default();
-            stage.push_records(None, &[Row { row: 0, record: record.clone() }]).map(|()| stage)
+            stage
+                .push_records(None, &[SourcedRecord { row: 0, record: record.clone() }])
+                .map(|()| stage)
         })
     }
 
@@ -241,10 +243,10 @@ fn verify_finds_head_counts_that_are_not_those_of_the_events() {
     let mut ledger = Ledger::new();
     ledger.append(&["date,status,count,annual_amount\n2010-06-30,service,2,100\n"]).unwrap();
     let again = ledger.history.index(1).headcounts.clone();
-    record::commit(&mut ledger.history, &Stamp::default(), |_, _, _| {
+    record::commit(&mut ledger.history, &CommitInfo::default(), |_, _, _| {
         let mut stage = Stage::default();
         let record = Record::Reopen { fiscal_year: 2000, reason: "test".into() };
-        stage.push_records(None, &[Row { row: 0, record }])?;
+        stage.push_records(None, &[SourcedRecord { row: 0, record }])?;
         stage.push_headcounts(again.clone()).map(|()| stage)
     })
     .unwrap();

@@ -3,62 +3,24 @@
 use rust_decimal::Decimal;
 
 use crate::calendar::Date;
+use crate::error::{Error, Result};
 use crate::event::{Member, Years};
-use crate::replay::{Basis, setting};
+use crate::plan::{Basis, Tiers};
 
-/// The years of service that vest, for those hired from a date or of one status.
-struct Tier {
-    hired_from: Option<Date>,
-    status: Option<String>,
-    years: Option<Years>,
-}
-
-pub(crate) struct Vesting {
-    years: Option<Years>,
-    /// The last that admits a member is theirs.
-    tiers: Vec<Tier>,
-}
+pub(crate) struct Vesting(Tiers);
 
 impl Vesting {
-    pub fn of(basis: &Basis) -> Self {
-        let value = |key: &str| basis.origins.get(key).map(|origin| &origin.value);
-        let years = |key: &str| {
-            let years =
-                setting::decimal(value(key)?).ok()?.checked_mul(Decimal::from(Years::ONE))?;
-            i32::try_from(years).ok().map(Years)
-        };
-        let names = basis
-            .origins
-            .keys()
-            .filter_map(|key| Some(key.strip_prefix("tier.")?.split_once('.')?.0));
-        let mut names: Vec<&str> = names.collect();
-        names.dedup();
-        let tier = |name| Tier {
-            hired_from: value(&format!("tier.{name}.hired_from"))
-                .and_then(|date| date.as_str()?.parse().ok()),
-            status: value(&format!("tier.{name}.status"))
-                .and_then(|status| Some(status.as_str()?.into())),
-            years: years(&format!("tier.{name}.vesting_years")),
-        };
-        let mut tiers: Vec<Tier> = names.into_iter().map(tier).collect();
-        tiers.sort_by_key(|tier| (tier.status.is_some(), tier.hired_from));
-        Self { years: years("active.vesting_years"), tiers }
+    pub fn of(basis: &Basis) -> Result<Self> {
+        basis.tiers().map(Self).map_err(Error::refused)
     }
 
     /// As the record says, or by its service on `date`. `None` if neither tells.
     pub fn holds(&self, member: &Member, status: &str, date: Date) -> Option<bool> {
         member.vested.or_else(|| {
             let service = member.service_at(date)?;
-            let since_hire =
-                member.hire_date.get().map_or(service, |hired| Years::between(hired, date));
-            let admits = |tier: &&Tier| {
-                tier.hired_from.is_none_or(|from| since_hire <= Years::between(from, date))
-                    && tier.status.as_ref().is_none_or(|only| only == status)
-            };
-            Some(
-                service
-                    >= self.tiers.iter().rfind(admits).and_then(|tier| tier.years).or(self.years)?,
-            )
+            let tier = self.0.position(status, member.hire_date.get(), service.months(), date);
+            let needed = self.0.0[tier].terms.vesting_years?.exact * Decimal::from(Years::ONE);
+            Some(Decimal::from(service.0) >= needed.trunc())
         })
     }
 }

@@ -12,7 +12,7 @@ use crate::event::Kind;
 use crate::history::History;
 use crate::import::Input;
 use crate::money::{counted, dollars};
-use crate::record::{self, AppendOptions, Outcome, Stamp};
+use crate::record::{self, AppendOptions, CommitInfo, Outcome};
 use crate::render::{Datum, Report, Table};
 
 #[derive(clap::Args)]
@@ -45,9 +45,9 @@ pub(super) fn run(location: &Location, args: Args) -> Result<Status> {
     let mut history = location.open()?;
     let options =
         AppendOptions { allow_duplicates: args.allow_duplicates, read: args.reading.options()? };
-    let stamp = args.author.stamp(args.message, args.dry_run);
-    let outcome = record::append(&mut history, &open_all(&args.files)?, &options, &stamp)?;
-    announce(&outcome, &summary(&history, &outcome, &stamp), &args.output)
+    let info = args.author.info(args.message, args.dry_run);
+    let outcome = record::append(&mut history, &open_all(&args.files)?, &options, &info)?;
+    announce(&outcome, &summary(&history, &outcome, &info), &args.output)
 }
 
 /// Says what a commit holds. It is recorded by now, so a failure to say so must not read as a refusal.
@@ -62,7 +62,7 @@ pub(super) fn announce(outcome: &Outcome, report: &Report, output: &Output) -> R
     Ok(Status::Clean)
 }
 
-pub(super) fn summary(history: &History, outcome: &Outcome, stamp: &Stamp) -> Report {
+pub(super) fn summary(history: &History, outcome: &Outcome, info: &CommitInfo) -> Report {
     let mut files = Table::new("files", "", &["file", "new", "skipped"]);
     for (name, added, skipped) in &outcome.files {
         files.rows.push(vec![Datum::text(name), Datum::integer(*added), Datum::integer(*skipped)]);
@@ -72,11 +72,11 @@ pub(super) fn summary(history: &History, outcome: &Outcome, stamp: &Stamp) -> Re
         .index
         .totals
         .iter()
-        .for_each(|total| sums.entry(total.heading.kind).or_default().push(total));
+        .for_each(|total| sums.entry(total.key.kind).or_default().push(total));
     let mut totals =
         Table::new("totals", "", &["event", "count", "total", "first_date", "last_date"]);
     for (kind, sums) in sums {
-        let dates = || sums.iter().map(|total| total.heading.date);
+        let dates = || sums.iter().map(|total| total.key.date);
         totals.rows.push(vec![
             Datum::text(kind),
             Datum::integer(sums.iter().map(|total| total.count.unsigned_abs()).sum::<u64>()),
@@ -91,7 +91,7 @@ pub(super) fn summary(history: &History, outcome: &Outcome, stamp: &Stamp) -> Re
     let head = history.commit(history.head()).hash();
     let mut closing = vec![match outcome.commit {
         Some(commit) => format!("Recorded {events} as commit {commit}, head {head}."),
-        None if stamp.dry_run => {
+        None if info.dry_run => {
             format!("Dry run: {events} would be recorded. Nothing was written.")
         }
         None => "Nothing new: no commit was made.".into(),
@@ -102,7 +102,7 @@ pub(super) fn summary(history: &History, outcome: &Outcome, stamp: &Stamp) -> Re
     let facts = vec![
         ("commit", outcome.commit.into()),
         ("head", head.to_string().into()),
-        ("dry_run", stamp.dry_run.into()),
+        ("dry_run", info.dry_run.into()),
         ("added", added.into()),
         ("skipped", skipped.into()),
     ];

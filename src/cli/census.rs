@@ -127,28 +127,28 @@ fn tabulate(census: &Census<'_>, args: &Args, report: &mut Report) -> Result<()>
             Birthday::Last => Years::completed,
             Birthday::Nearest => Years::nearest,
         };
-        let survey = census.survey((from, to), whole_age)?;
+        let statistics = census.statistics((from, to), whole_age)?;
         let (layout, tables) =
-            (CensusTables { labels: &survey.labels, ..layout }, &mut report.tables);
-        tables.extend(wants(Name::Actives).then(|| layout.actives(&survey)));
-        tables.extend(wants(Name::Retirees).then(|| layout.retirees(&survey)));
+            (CensusTables { labels: &statistics.labels, ..layout }, &mut report.tables);
+        tables.extend(wants(Name::Actives).then(|| layout.actives(&statistics)));
+        tables.extend(wants(Name::Retirees).then(|| layout.retirees(&statistics)));
         let has_movements = previous.is_some() || format != Format::Text || !args.tables.is_empty();
         if wants(Name::Movements) && has_movements {
-            tables.extend(layout.movements(&survey));
+            tables.extend(layout.movements(&statistics));
         }
-        tables.extend(wants(Name::Missing).then(|| layout.missing(&survey)));
+        tables.extend(wants(Name::Missing).then(|| layout.missing(&statistics)));
         if wants(Name::Age) {
-            tables.extend(layout.distribution(&survey, "age", |_| true, |class| class.age));
+            tables.extend(layout.distribution(&statistics, "age", |_| true, |class| class.age));
         }
         if wants(Name::Service) {
             tables.extend(layout.distribution(
-                &survey,
+                &statistics,
                 "service",
                 event::Status::is_employed,
                 |class| class.service,
             ));
         }
-        tables.extend(wants(Name::AgeService).then(|| layout.age_and_service(&survey)));
+        tables.extend(wants(Name::AgeService).then(|| layout.age_and_service(&statistics)));
     }
     report.facts.extend(
         [("as_of", to), ("from", from), ("census_date", now.census_date)]

@@ -56,7 +56,7 @@ pub(super) fn run(location: &Location, args: Args) -> Result<Status> {
         }
     }
     let found = breaks.rows.len();
-    let payments = payments_table(&review::doubtful_payments(&history, &fund)?);
+    let payments = payments_table(&review::suspect_payments(&history, &fund)?);
     let flagged = payments.rows.len();
     let mut closing = vec![if found == 0 {
         "No breaks.".into()

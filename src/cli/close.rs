@@ -57,8 +57,8 @@ pub(super) fn close(
     let (mut history, year) = (location.open()?, common.year);
     let message = message.unwrap_or_else(|| format!("Close fiscal {year}"));
     let mut figures = Vec::new();
-    let stamp = common.author.stamp(message, common.dry_run);
-    let outcome = record::close(&mut history, year, &stamp, |history, fund| {
+    let info = common.author.info(message, common.dry_run);
+    let outcome = record::close(&mut history, year, &info, |history, fund| {
         figures = review::to_report(fund, year, &as_reported(history))?;
         Ok(figures.clone())
     })?;
@@ -79,8 +79,8 @@ pub(super) fn reopen(
     ReopenArgs { common, reason }: ReopenArgs,
 ) -> Result<Status> {
     let (mut history, year) = (location.open()?, common.year);
-    let stamp = common.author.stamp(reason.text.clone(), common.dry_run);
-    let outcome = record::reopen(&mut history, year, &reason.text, &stamp)?;
+    let info = common.author.info(reason.text.clone(), common.dry_run);
+    let outcome = record::reopen(&mut history, year, &reason.text, &info)?;
     let mut report = common.report(&history, &outcome, &format!("reopens fiscal {year}"));
     if common.output.format == Format::Csv {
         let mut table = Table::new("", "", &["fiscal_year", "commit"]);

@@ -13,7 +13,7 @@ use super::verify::verified;
 use crate::census::Census;
 use crate::error::{Error, Result};
 use crate::history::History;
-use crate::record::{self, AppendOptions, Stamp};
+use crate::record::{self, AppendOptions, CommitInfo};
 use crate::render;
 use crate::valuation::Valuation;
 
@@ -129,12 +129,12 @@ fn build(location: &Location, path: &Path, fund: &DemoFund, files: &Path) -> Res
     }
     for names in fund.commits.iter().skip(history.head() as usize) {
         let inputs = open_all(&names.iter().map(|name| files.join(name)).collect::<Vec<_>>())?;
-        let stamp = Stamp {
+        let info = CommitInfo {
             author: AUTHOR.into(),
             message: "From the published reports".into(),
             dry_run: false,
         };
-        record::append(&mut history, &inputs, &AppendOptions::default(), &stamp)?;
+        record::append(&mut history, &inputs, &AppendOptions::default(), &info)?;
     }
     Ok(history)
 }

@@ -212,7 +212,7 @@ impl<'a> Causes<'a> {
                 *group = (group.0 + count, group.1 + cents, group.2.min(first), group.3.max(last));
             };
         for total in &index.totals {
-            let (kind, date) = (total.heading.kind, total.heading.date);
+            let (kind, date) = (total.key.kind, total.key.date);
             if calendar.effective(kind, date) <= self.last_day {
                 add(
                     total.source,

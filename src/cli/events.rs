@@ -8,8 +8,9 @@ use crate::error::{Error, Result, suggestion};
 use crate::event::{Action, EventId, Kind, Record, slug};
 use crate::history::{Event, Filter, Found};
 use crate::money::dollars;
+use crate::plan::setting;
 use crate::render::{Datum, Format, TableWriter};
-use crate::replay::{Fund, setting};
+use crate::replay::Fund;
 
 pub(super) const COLUMNS: [&str; 14] = [
     "id",

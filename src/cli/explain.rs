@@ -27,7 +27,7 @@ pub(super) fn run(location: &Location, args: Args) -> Result<Status> {
     let (fund, valuation) = (subject.census().fund, subject.valuation()?);
     let fig = valuation.require(&args.figure)?;
     let steps =
-        review::explain(&history, fund, &valuation.book, fig, args.depth.unwrap_or(usize::MAX))?;
+        review::explain(&history, fund, &valuation.graph, fig, args.depth.unwrap_or(usize::MAX))?;
     let explanation = Explanation {
         valuation: &valuation,
         fig,

@@ -32,7 +32,6 @@ use std::io::ErrorKind;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
-
 use options::Location;
 use output::{Destination, warn};
 

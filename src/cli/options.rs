@@ -9,10 +9,10 @@ use super::output::warn;
 use crate::calendar::Date;
 use crate::error::Result;
 use crate::history::History;
-use crate::import::spelling::DecimalMark;
 use crate::import::spelling::number::{self, Numeral};
 use crate::money::Cents;
-use crate::record::{self, Stamp};
+use crate::plan::DecimalMark;
+use crate::record::{self, CommitInfo};
 use crate::replay::Fund;
 
 const DEFAULT_LEDGER: &str = "./fund.ledger";
@@ -91,8 +91,8 @@ impl Author {
         self.author.clone().unwrap_or_else(record::default_author)
     }
 
-    pub fn stamp(&self, message: String, dry_run: bool) -> Stamp {
-        Stamp { author: self.name(), message, dry_run }
+    pub fn info(&self, message: String, dry_run: bool) -> CommitInfo {
+        CommitInfo { author: self.name(), message, dry_run }
     }
 }
 

@@ -7,7 +7,7 @@ use super::options::Location;
 use super::request::Request;
 use super::value::Presentation;
 use crate::error::Result;
-use crate::replay::setting::{self, Read};
+use crate::plan::setting::{self, Read};
 use crate::valuation::{Scenario, Sponsor, Valuation};
 
 #[derive(clap::Args)]

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use encoding_rs::Encoding;
 
 use crate::error::{Error, Result};
-use crate::import::spelling::{DateOrder, DecimalMark};
-use crate::import::{Input, ReadOptions, encoding_named};
+use crate::import::{EventReader, Input, ReadOptions};
+use crate::plan::{DateOrder, DecimalMark, encoding_named};
 use crate::replay::Fund;
 
 #[derive(clap::Args)]
@@ -28,7 +28,7 @@ pub(super) struct Reading {
 impl Reading {
     fn stated(&self) -> ReadOptions {
         let Self { date_order, decimal_mark, encoding, .. } = *self;
-        ReadOptions { sheet: self.sheet.clone(), date_order, decimal_mark, encoding, mapping: None }
+        ReadOptions { sheet: self.sheet.clone(), date_order, decimal_mark, encoding }
     }
 
     /// With the plan's settings for whatever was not stated.
@@ -49,11 +49,11 @@ pub(super) struct EventReading {
 }
 
 impl EventReading {
-    pub fn options(&self) -> Result<ReadOptions> {
+    pub fn options(&self) -> Result<EventReader> {
         let stated = self.reading.stated();
         match &self.map {
-            Some(path) => stated.with_mapping(&Input::open(path)?),
-            None => Ok(stated),
+            Some(path) => EventReader::mapped(&stated, &Input::open(path)?),
+            None => Ok(EventReader { options: stated, mapping: None }),
         }
     }
 }

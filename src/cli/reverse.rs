@@ -76,13 +76,13 @@ pub(super) fn run(location: &Location, args: Args) -> Result<Status> {
         None => Replacement::Files(&inputs, &options),
     };
     let reason = args.reason.text.as_str();
-    let stamp = args.author.stamp(reason.into(), args.dry_run);
+    let info = args.author.info(reason.into(), args.dry_run);
     let reversal = Reversal { target, reason, date: args.date, replacement };
-    let (outcome, undone) = record::reverse(&mut history, &reversal, &stamp)?;
+    let (outcome, undone) = record::reverse(&mut history, &reversal, &info)?;
 
     let replacing =
         outcome.files.iter().map(|file| file.1).sum::<u64>() + u64::from(args.amount.is_some());
-    let mut report = summary(&history, &outcome, &stamp);
+    let mut report = summary(&history, &outcome, &info);
     report.facts.extend([("reversed", undone.into()), ("replacing", replacing.into())]);
     report.opening.push(match replacing {
         0 => format!("Reversing {}, with no replacement.", counted(undone, "event")),

@@ -15,7 +15,7 @@ const FULL_TEXT_BYTES: usize = 4 << 20;
 
 /// What the events of one total share.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Encode, Decode)]
-pub(crate) struct Heading {
+pub(crate) struct TotalKey {
     pub kind: Kind,
     pub date: Date,
     pub fiscal_year: Option<i32>,
@@ -78,8 +78,8 @@ impl Texts {
 /// Money events from one source, in its order.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Batch {
-    headings: Vec<Heading>,
-    heading_of: Vec<u32>,
+    keys: Vec<TotalKey>,
+    key_of: Vec<u32>,
     cents: Vec<Cents>,
     rows: Vec<u32>,
     members: Texts,
@@ -87,8 +87,8 @@ pub(crate) struct Batch {
     memos: Texts,
     /// Empty, or for each event the one that it undoes. A reversal has the opposite amount.
     reverses: Vec<EventId>,
-    /// Finds a heading by its hash while the batch is being filled.
-    known_headings: HashMap<u64, u32>,
+    /// Finds a key by its hash while the batch is being filled.
+    known_keys: HashMap<u64, u32>,
 }
 
 impl Batch {
@@ -111,8 +111,8 @@ impl Batch {
     }
 
     pub fn push(&mut self, entry: &Entry<'_>) {
-        let heading = self.heading_for(entry);
-        self.heading_of.push(heading);
+        let key = self.key_for(entry);
+        self.key_of.push(key);
         self.cents.push(entry.cents);
         self.rows.push(entry.row);
         self.members.push(entry.member);
@@ -126,35 +126,35 @@ impl Batch {
         self.reverses.push(id);
     }
 
-    fn heading_for(&mut self, entry: &Entry<'_>) -> u32 {
+    fn key_for(&mut self, entry: &Entry<'_>) -> u32 {
         let Entry { kind, date, fiscal_year, category, .. } = *entry;
         let fits = |position: &u32| {
-            let heading = &self.headings[*position as usize];
-            (heading.kind, heading.date, heading.fiscal_year) == (kind, date, fiscal_year)
-                && heading.category == category
+            let key = &self.keys[*position as usize];
+            (key.kind, key.date, key.fiscal_year) == (kind, date, fiscal_year)
+                && key.category == category
         };
-        if let Some(last) = self.heading_of.last().copied().filter(fits) {
+        if let Some(last) = self.key_of.last().copied().filter(fits) {
             return last;
         }
         let hasher = foldhash::fast::FixedState::default();
         let hash = std::hash::BuildHasher::hash_one(&hasher, (kind, date, fiscal_year, category));
-        if let Some(known) = self.known_headings.get(&hash).copied().filter(fits) {
+        if let Some(known) = self.known_keys.get(&hash).copied().filter(fits) {
             return known;
         }
-        let position = self.headings.len() as u32;
-        self.headings.push(Heading { kind, date, fiscal_year, category: category.into() });
-        self.known_headings.insert(hash, position);
+        let position = self.keys.len() as u32;
+        self.keys.push(TotalKey { kind, date, fiscal_year, category: category.into() });
+        self.known_keys.insert(hash, position);
         position
     }
 
     pub fn get(&self, position: usize) -> Entry<'_> {
-        let heading = &self.headings[self.heading_of[position] as usize];
+        let key = &self.keys[self.key_of[position] as usize];
         Entry {
-            date: heading.date,
-            kind: heading.kind,
+            date: key.date,
+            kind: key.kind,
             cents: self.cents[position],
-            fiscal_year: heading.fiscal_year,
-            category: &heading.category,
+            fiscal_year: key.fiscal_year,
+            category: &key.category,
             member: self.members.get(position),
             reference: self.references.get(position),
             memo: self.memos.get(position),
@@ -171,13 +171,13 @@ impl Batch {
         self.reverses.get(position).copied()
     }
 
-    pub(super) fn headings(&self) -> &[Heading] {
-        &self.headings
+    pub(super) fn keys(&self) -> &[TotalKey] {
+        &self.keys
     }
 
-    /// Each event's heading, amount and row.
+    /// Each event's key, amount and row.
     pub(super) fn amounts(&self) -> impl Iterator<Item = (usize, Cents, u32)> {
-        (0..self.len()).map(|at| (self.heading_of[at] as usize, self.cents[at], self.rows[at]))
+        (0..self.len()).map(|at| (self.key_of[at] as usize, self.cents[at], self.rows[at]))
     }
 
     pub(super) fn members(&self) -> &Texts {
@@ -193,7 +193,7 @@ impl Batch {
         let row_steps: Vec<u32> =
             self.rows.iter().zip(before).map(|(row, before)| row.wrapping_sub(*before)).collect();
         codec::encode(&StoredBatch {
-            headings: codec::pack(&(&self.headings, &self.heading_of, row_steps, &self.reverses))?,
+            keys: codec::pack(&(&self.keys, &self.key_of, row_steps, &self.reverses))?,
             amounts: codec::pack(&self.cents)?,
             members: self.members.pack()?,
             references: self.references.pack()?,
@@ -209,7 +209,7 @@ impl Batch {
 /// A batch as stored. Columns are packed apart, so that a search unpacks only the one it needs.
 #[derive(Encode, Decode)]
 pub(crate) struct StoredBatch {
-    headings: Vec<u8>,
+    keys: Vec<u8>,
     amounts: Vec<u8>,
     members: Vec<u8>,
     references: Vec<u8>,
@@ -230,42 +230,24 @@ impl StoredBatch {
     }
 
     pub fn unpack(&self) -> Result<Batch, Malformed> {
-        let (headings, heading_of, mut rows, reverses): (
-            Vec<Heading>,
-            Vec<u32>,
-            Vec<u32>,
-            Vec<EventId>,
-        ) = codec::unpack(&self.headings)?;
+        let (keys, key_of, mut rows, reverses): (Vec<TotalKey>, Vec<u32>, Vec<u32>, Vec<EventId>) =
+            codec::unpack(&self.keys)?;
         for position in 1..rows.len() {
             rows[position] = rows[position].wrapping_add(rows[position - 1]);
         }
         let cents: Vec<Cents> = codec::unpack(&self.amounts)?;
         let (members, references, memos) =
             (self.members()?, self.references()?, Texts::unpack(&self.memos)?);
-        let lengths = [
-            heading_of.len(),
-            rows.len(),
-            members.ends.len(),
-            references.ends.len(),
-            memos.ends.len(),
-        ];
+        let lengths =
+            [key_of.len(), rows.len(), members.ends.len(), references.ends.len(), memos.ends.len()];
         let sound = lengths.iter().all(|&length| length == cents.len())
             && (reverses.is_empty() || reverses.len() == cents.len())
-            && heading_of.iter().all(|&heading| (heading as usize) < headings.len())
-            && headings.iter().all(|heading| (Date::MIN..=Date::MAX).contains(&heading.date))
+            && key_of.iter().all(|&key| (key as usize) < keys.len())
+            && keys.iter().all(|key| (Date::MIN..=Date::MAX).contains(&key.date))
             && cents.iter().all(|amount| (-MAX_CENTS..=MAX_CENTS).contains(amount));
-        let known_headings = HashMap::default();
-        let batch = Batch {
-            headings,
-            heading_of,
-            cents,
-            rows,
-            members,
-            references,
-            memos,
-            reverses,
-            known_headings,
-        };
+        let known_keys = HashMap::default();
+        let batch =
+            Batch { keys, key_of, cents, rows, members, references, memos, reverses, known_keys };
         if sound { Ok(batch) } else { Err(Malformed) }
     }
 }

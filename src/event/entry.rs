@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::{Kind, Nature};
+use super::{Kind, Nature, is_within, slug};
 use crate::calendar::{Calendar, Date};
 use crate::error::{Error, suggestion};
 use crate::money::{self, Cents};
@@ -165,22 +165,6 @@ impl Calendar {
             )
         })
     }
-}
-
-/// A category as part of a figure's id: `In payment: Service` is `in_payment.service`.
-pub(crate) fn slug(category: &str) -> String {
-    let level = |level: &str| {
-        let words = level.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
-        words.collect::<Vec<_>>().join("_").to_lowercase()
-    };
-    let levels = category.split(':').map(level).filter(|level| !level.is_empty());
-    levels.collect::<Vec<_>>().join(".")
-}
-
-/// Whether the slug `inner` is `outer` or a level below it. Everything is within the empty slug.
-pub(crate) fn is_within(inner: &str, outer: &str) -> bool {
-    let rest = inner.strip_prefix(outer);
-    outer.is_empty() || rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
 }
 
 /// An event's commit and its place there, from 1. The `E` of `E7.10` keeps it text in a spreadsheet.

@@ -6,9 +6,9 @@ use std::io;
 use bincode::{Decode, Encode};
 use foldhash::HashMap;
 
-use super::batch::{Batch, Heading};
+use super::batch::{Batch, TotalKey};
 use super::codec::{self, Malformed};
-use super::{CensusBatch, CensusSpan, Headcount, Row};
+use super::{CensusBatch, CensusSpan, Headcount, SourcedRecord};
 use crate::calendar::Date;
 
 /// The version of the index, and of the blocks that it describes.
@@ -33,7 +33,7 @@ pub(crate) struct BlockInfo {
 }
 
 impl BlockInfo {
-    pub fn of_records(rows: &[Row], source: Option<u32>) -> Self {
+    pub fn of_records(rows: &[SourcedRecord], source: Option<u32>) -> Self {
         Self { source, events: rows.len() as u32, content: Content::Records }
     }
 
@@ -57,7 +57,7 @@ impl BlockInfo {
 /// Stored by position: new variants go at the end.
 #[derive(Clone, Debug, PartialEq, Eq, Encode, Decode)]
 pub(crate) enum Content {
-    /// A packed list of [`Row`].
+    /// A packed list of [`SourcedRecord`].
     Records,
     /// A [`Batch`].
     Entries(EntrySpan),
@@ -81,10 +81,10 @@ pub(crate) struct EntrySpan {
 
 impl EntrySpan {
     pub fn of(batch: &Batch) -> Self {
-        let dates = || batch.headings().iter().map(|heading| heading.date);
+        let dates = || batch.keys().iter().map(|key| key.date);
         Self {
             is_reversal: batch.is_reversal(),
-            kinds: batch.headings().iter().fold(0, |kinds, heading| kinds | heading.kind.bit()),
+            kinds: batch.keys().iter().fold(0, |kinds, key| kinds | key.kind.bit()),
             dates: (dates().min().unwrap_or(Date::MAX), dates().max().unwrap_or(Date::MIN)),
             members: batch.members().bounds(),
             references: batch.references().bounds(),
@@ -96,10 +96,10 @@ impl EntrySpan {
     }
 }
 
-/// The sum of one source's events under one heading.
+/// The sum of one source's events under one key.
 #[derive(Clone, Debug, PartialEq, Eq, Encode, Decode)]
 pub(crate) struct Total {
-    pub heading: Heading,
+    pub key: TotalKey,
     pub source: Option<u32>,
     pub cents: i128,
     /// Negative for reversals.
@@ -114,17 +114,17 @@ impl Total {
     /// A batch's totals, with its events numbered from 1.
     pub fn of(batch: &Batch, source: Option<u32>) -> Vec<Self> {
         let step = if batch.is_reversal() { -1 } else { 1 };
-        let start = |heading: &Heading| Self {
-            heading: heading.clone(),
+        let start = |key: &TotalKey| Self {
+            key: key.clone(),
             source,
             cents: 0,
             count: 0,
             first_event: 0,
             rows: (0, 0),
         };
-        let mut totals: Vec<Self> = batch.headings().iter().map(start).collect();
-        for (number, (heading, cents, row)) in (1..).zip(batch.amounts()) {
-            let total = &mut totals[heading];
+        let mut totals: Vec<Self> = batch.keys().iter().map(start).collect();
+        for (number, (key, cents, row)) in (1..).zip(batch.amounts()) {
+            let total = &mut totals[key];
             if total.count == 0 {
                 (total.first_event, total.rows.0) = (number, row);
             }
@@ -141,13 +141,13 @@ impl Total {
 pub(crate) struct Tally {
     index: Index,
     events: u64,
-    positions: HashMap<(Heading, Option<u32>, bool), usize>,
+    positions: HashMap<(TotalKey, Option<u32>, bool), usize>,
 }
 
 impl Tally {
     pub fn add(&mut self, block: BlockInfo, totals: Vec<Total>) {
         for total in totals {
-            let key = (total.heading.clone(), total.source, total.count < 0);
+            let key = (total.key.clone(), total.source, total.count < 0);
             let position = *self.positions.entry(key).or_insert(self.index.totals.len());
             match self.index.totals.get_mut(position) {
                 Some(merged) => {

@@ -37,7 +37,7 @@ impl Status {
         Self::Child,
     ];
 
-    pub fn name(self) -> &'static str {
+    pub const fn name(self) -> &'static str {
         match self {
             Self::Active => "active",
             Self::Inactive => "inactive",
@@ -103,7 +103,7 @@ pub(crate) enum Sex {
 }
 
 impl Sex {
-    pub fn name(self) -> &'static str {
+    pub const fn name(self) -> &'static str {
         match self {
             Self::Male => "male",
             Self::Female => "female",
@@ -116,6 +116,11 @@ impl Sex {
 pub(crate) struct Years(pub i32);
 
 impl Years {
+    /// To the nearest.
+    pub fn months(self) -> i32 {
+        Self(self.0 * 12).nearest()
+    }
+
     pub const ONE: i32 = 10_000;
 
     pub fn between(from: Date, to: Date) -> Self {

@@ -9,14 +9,18 @@ mod index;
 mod kind;
 mod member;
 mod record;
+mod selection;
+mod text;
 
-pub(crate) use batch::{Batch, Heading, StoredBatch};
+pub(crate) use batch::{Batch, StoredBatch, TotalKey};
 pub(crate) use census::{Action, CensusEvent, CensusSpan, Form, Headcount, Labels, SnapshotId};
 pub(crate) use census_batch::CensusBatch;
-pub(crate) use entry::{Entry, EventId, is_within, slug};
+pub(crate) use entry::{Entry, EventId};
 pub(crate) use index::{BlockInfo, Content, EntrySpan, Index, Tally, Total};
 pub(crate) use kind::{Kind, Nature};
 pub(crate) use member::{
     Birth, MaybeCents, MaybeDate, Member, Service, Sex, Status, Years, status_label,
 };
-pub(crate) use record::{BasisChange, Plan, Record, Row};
+pub(crate) use record::{BasisChange, Plan, Record, SourcedRecord};
+pub(crate) use selection::Selection;
+pub(crate) use text::{is_within, keyword, slug};

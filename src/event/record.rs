@@ -7,7 +7,7 @@ use crate::calendar::{Calendar, Date};
 
 /// A record and the line of its source file; 0 if it has none.
 #[derive(Clone, Debug, PartialEq, Eq, Encode, Decode)]
-pub(crate) struct Row {
+pub(crate) struct SourcedRecord {
     pub row: u32,
     pub record: Record,
 }

@@ -3,7 +3,7 @@
 use foldhash::{HashMap, HashSet};
 use rust_decimal::Decimal;
 
-use super::{Book, Derivation, Fig, Unit};
+use super::{Derivation, Fig, FigureGraph, Unit};
 use crate::money;
 
 #[derive(Clone, Debug)]
@@ -63,13 +63,13 @@ impl Exhibit {
     }
 
     /// If one amount has cents, all show them, so that the column lines up and adds up.
-    pub fn money_places(&self, book: &Book) -> u32 {
-        let amounts = self.figs().filter(|&fig| book[fig].unit == Unit::Money);
-        amounts.filter_map(|fig| book.value(fig)).map(money::places_of).max().unwrap_or(0)
+    pub fn money_places(&self, graph: &FigureGraph) -> u32 {
+        let amounts = self.figs().filter(|&fig| graph[fig].unit == Unit::Money);
+        amounts.filter_map(|fig| graph.value(fig)).map(money::places_of).max().unwrap_or(0)
     }
 
     /// Numbers the lines and writes each one's formula in terms of those numbers.
-    pub fn number_lines(&mut self, book: &Book) {
+    pub fn number_lines(&mut self, graph: &FigureGraph) {
         let mut numbers: HashMap<Fig, usize> = HashMap::default();
         let lines = self.lines.iter_mut().filter(|line| line.style != Style::Heading);
         for (number, line) in (1..).zip(lines) {
@@ -78,22 +78,22 @@ impl Exhibit {
                 numbers.entry(fig).or_insert(number);
             }
         }
-        let name = |fig: Fig| match (numbers.get(&fig), book.value(fig)) {
+        let name = |fig: Fig| match (numbers.get(&fig), graph.value(fig)) {
             (Some(number), _) => format!("({number})"),
             // Parentheses here mean a line's number, so a negative takes a sign.
             (None, Some(value)) if value.is_sign_negative() => {
-                format!("−{}", book[fig].unit.shown(-value))
+                format!("−{}", graph[fig].unit.shown(-value))
             }
-            (None, Some(value)) => book[fig].unit.shown(value),
+            (None, Some(value)) => graph[fig].unit.shown(value),
             (None, None) => "n/a".into(),
         };
         for line in &mut self.lines {
-            let Some(figure) = line.cells.first().and_then(Cell::fig).map(|fig| &book[fig]) else {
+            let Some(figure) = line.cells.first().and_then(Cell::fig).map(|fig| &graph[fig]) else {
                 continue;
             };
             if let (Derivation::Formula(expr), Ok(_)) = (&figure.derivation, &figure.value) {
                 let is_on_the_page = |fig| numbers.contains_key(&fig);
-                let expr = expr.as_applied(book, &is_on_the_page);
+                let expr = expr.as_applied(graph, &is_on_the_page);
                 let says_something = expr.operands().into_iter().any(is_on_the_page)
                     || !(expr.is_trivial() || figure.value == Ok(Decimal::ZERO));
                 line.formula = says_something
@@ -104,13 +104,13 @@ impl Exhibit {
 }
 
 /// A figure that several exhibits show keeps its formula only where most of its operands are.
-pub(crate) fn work_each_figure_once(exhibits: &mut [Exhibit], book: &Book) {
+pub(crate) fn work_each_figure_once(exhibits: &mut [Exhibit], graph: &FigureGraph) {
     let mut homes: HashMap<Fig, (usize, usize)> = HashMap::default();
     let worked = |line: &Line| line.formula.as_ref().and(line.cells.first()).and_then(Cell::fig);
     for (position, exhibit) in exhibits.iter().enumerate() {
         let shown: HashSet<Fig> = exhibit.figs().collect();
         for fig in exhibit.lines.iter().filter_map(worked) {
-            let Derivation::Formula(expr) = &book[fig].derivation else { continue };
+            let Derivation::Formula(expr) = &graph[fig].derivation else { continue };
             let at_hand = expr.operands().iter().filter(|operand| shown.contains(operand)).count();
             let home = homes.entry(fig).or_insert((at_hand, position));
             if at_hand > home.0 {
@@ -127,7 +127,7 @@ pub(crate) fn work_each_figure_once(exhibits: &mut [Exhibit], book: &Book) {
     }
 }
 
-impl Book {
+impl FigureGraph {
     /// A cell as people read it, with amounts to `money_places`.
     pub fn shown(&self, cell: &Cell, money_places: u32) -> String {
         match cell {

@@ -2,7 +2,7 @@
 
 use rust_decimal::Decimal;
 
-use super::{Book, Expr, Fig};
+use super::{Expr, Fig, FigureGraph};
 
 /// A longer sum shows only its ends.
 const LONGEST_SUM: usize = 8;
@@ -22,14 +22,14 @@ impl Expr {
     }
 
     /// The part of it that did the work: the branch taken, and no term of zero that `keep` does not want.
-    pub fn as_applied(&self, book: &Book, keep: &dyn Fn(Fig) -> bool) -> Self {
-        let apply = |expr: &Self| expr.as_applied(book, keep);
+    pub fn as_applied(&self, graph: &FigureGraph, keep: &dyn Fn(Fig) -> bool) -> Self {
+        let apply = |expr: &Self| expr.as_applied(graph, keep);
         let both = |parts: &[Self; 2]| Box::new(parts.each_ref().map(apply));
         match self {
-            Self::Number(_) | Self::Figure(_) => self.clone(),
+            Self::Number(_) | Self::Figure(_) | Self::NoValue(_) => self.clone(),
             Self::Sum(terms) => {
                 let is_idle = |term: &Self| {
-                    term.value(book) == Ok(Decimal::ZERO) && !term.operands().into_iter().any(keep)
+                    term.value(graph) == Ok(Decimal::ZERO) && !term.operands().into_iter().any(keep)
                 };
                 Self::Sum(
                     terms
@@ -41,7 +41,7 @@ impl Expr {
             }
             Self::IfPositive(parts) => {
                 let [test, then, otherwise] = &**parts;
-                apply(if test.value(book).is_ok_and(|test| test > Decimal::ZERO) {
+                apply(if test.value(graph).is_ok_and(|test| test > Decimal::ZERO) {
                     then
                 } else {
                     otherwise
@@ -85,6 +85,7 @@ impl Expr {
         match self {
             Self::Number(number) => (number.normalize().to_string(), Binding::Atom),
             Self::Figure(fig) => (name(*fig), Binding::Atom),
+            Self::NoValue(_) => ("n/a".into(), Binding::Atom),
             Self::Sum(terms) => match terms.as_slice() {
                 [] => ("0".into(), Binding::Atom),
                 [(false, only)] => only.write(name),

@@ -1,24 +1,23 @@
 //! A ledger read as a fund's events: its commits' indexes, their blocks, and the replay of both.
 
-mod mirror;
+mod reversal;
 #[cfg(test)]
-mod mirror_tests;
+mod reversal_tests;
 mod salvage;
 mod scan;
 mod verify;
 
 use std::path::Path;
 
-use vested_ledger::{Commit, Draft, Ledger, Options};
-
-pub(crate) use mirror::Target;
+pub(crate) use reversal::Target;
 pub(crate) use scan::{Event, Filter, Found};
+use vested_ledger::{Commit, Draft, Ledger, Options};
 
 use crate::calendar::Time;
 use crate::census::Blocks;
 use crate::error::{Error, Result};
 use crate::event::codec::{self, Malformed};
-use crate::event::{Batch, BlockInfo, CensusBatch, Content, EventId, Index, Labels, Row};
+use crate::event::{Batch, BlockInfo, CensusBatch, Content, EventId, Index, Labels, SourcedRecord};
 use crate::replay::Fund;
 
 pub(crate) struct History {
@@ -184,7 +183,7 @@ impl History {
         CensusBatch::decode(&self.bytes(block)?).map_err(|fault| block.malformed(fault))
     }
 
-    pub fn records(&self, block: &BlockAt<'_>) -> Result<Vec<Row>> {
+    pub fn records(&self, block: &BlockAt<'_>) -> Result<Vec<SourcedRecord>> {
         codec::unpack(&self.bytes(block)?).map_err(|fault| block.malformed(fault))
     }
 

@@ -7,7 +7,7 @@ use crate::calendar::{Calendar, Date};
 use crate::error::Result;
 use crate::event::{
     Action, Batch, CensusBatch, CensusEvent, CensusSpan, Content, Entry, EntrySpan, EventId, Form,
-    Kind, Labels, Record, Row, StoredBatch, is_within, slug,
+    Kind, Labels, Record, SourcedRecord, StoredBatch, is_within, slug,
 };
 
 /// Blocks unpacked at once: enough to keep the cores busy, few enough to keep memory flat.
@@ -58,7 +58,7 @@ enum Unpacked {
     Nothing,
     /// A batch and the positions in it that match.
     Entries(Box<Batch>, Vec<usize>),
-    Records(Vec<Row>),
+    Records(Vec<SourcedRecord>),
     Census(Box<(CensusBatch, Labels)>),
 }
 
@@ -186,7 +186,7 @@ impl History {
                         }
                     }
                     Unpacked::Records(rows) => {
-                        for (position, Row { row, record }) in rows.iter().enumerate() {
+                        for (position, SourcedRecord { row, record }) in rows.iter().enumerate() {
                             if filter.takes_record(record) {
                                 emit(position, *row, Event::Record(record))?;
                             }

@@ -16,7 +16,7 @@ impl History {
         let mut progress = Progress::new("Verifying", self.blocks(self.head()).count() as u64);
         let verified = (0..=self.head()).map(|commit| self.verify_commit(commit, &mut progress));
         let events = verified.sum::<Result<_>>()?;
-        self.verify_mirrors()?;
+        self.verify_reversals()?;
         self.verify_headcounts().map(|()| events)
     }
 

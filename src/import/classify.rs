@@ -1,7 +1,7 @@
 //! Tells plan, event and census files apart by what is in them.
 
 use super::source::{is_workbook, opening_text};
-use super::{Column, Input, ReadOptions, Table, events, published};
+use super::{Column, EventReader, Input, Table, events, published};
 use crate::error::Result;
 
 /// Columns that a census has and an event file does not.
@@ -21,7 +21,7 @@ pub(crate) enum FileKind {
 }
 
 /// A table that is neither kind otherwise counts as events, whose reader says which column is missing.
-pub(crate) fn classify(input: &Input, options: &ReadOptions) -> Result<FileKind> {
+pub(crate) fn classify(input: &Input, reader: &EventReader) -> Result<FileKind> {
     if !is_workbook(input) {
         let opening = opening_text(input, encoding_rs::UTF_8, 1 << 16)?.replace('\0', "");
         let lines =
@@ -39,16 +39,16 @@ pub(crate) fn classify(input: &Input, options: &ReadOptions) -> Result<FileKind>
             ));
         }
     }
-    let fits = |columns: &[Column<'_>]| Table::fits(input, options, columns);
+    let fits = |columns: &[Column<'_>]| Table::fits(input, &reader.options, columns);
     let events_or_nearly = [events::COLUMNS[1], events::COLUMNS[2]];
-    let is_mapped = options.mapping.as_ref().map_or(Ok(false), |it| fits(&it.declared()))?;
+    let is_mapped = reader.mapping.as_ref().map_or(Ok(false), |it| fits(&it.declared()))?;
     if is_mapped || fits(&events_or_nearly)? {
         Ok(FileKind::Events)
     } else if fits(&CENSUS_SIGNS)? {
         Ok(FileKind::Census)
     } else if fits(&published::COLUMNS)? {
         Err(input.fault("is a list of published figures; compare it with `vested tie-out`"))
-    } else if options.mapping.is_none() && fits(&LEDGER_SIGNS)? {
+    } else if reader.mapping.is_none() && fits(&LEDGER_SIGNS)? {
         Err(input.fault("has debits and credits, and no \"event\" column; give --map with a mapping file (`vested templates` writes one to fill in)"))
     } else {
         Ok(FileKind::Events)

@@ -1,9 +1,8 @@
 //! Event files.
 
-use super::spelling::keyword;
 use super::{Column, Input, ReadOptions, Row, Table};
 use crate::error::{Problem, Problems, Result, suggestion};
-use crate::event::{Entry, Kind};
+use crate::event::{Entry, Kind, keyword};
 
 pub(super) const COLUMNS: [Column<'_>; 8] = [
     Column::date("date").required(),
@@ -31,9 +30,6 @@ pub(crate) fn read_entries(
     problems: &mut Problems,
     each: &mut dyn FnMut(&Entry<'_>) -> Result<()>,
 ) -> Result<()> {
-    if let Some(mapping) = &options.mapping {
-        return mapping.read(input, options, problems, each);
-    }
     let mut table = Table::open(input, options, &COLUMNS, problems)?;
     let (mut kinds, mut is_empty) = (Spellings::default(), true);
     while let Some(row) = table.next_row(problems)? {

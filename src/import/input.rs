@@ -9,12 +9,10 @@ use std::time::SystemTime;
 use encoding_rs::Encoding;
 use vested_ledger::Hash;
 
-use super::source::{self, Workbook};
+use super::source::Workbook;
 use crate::error::{Error, Problem, Result};
 use crate::progress::Progress;
 
-/// The largest file that is read whole: a plan, a mapping or an XTbML table.
-const MAX_TEXT_BYTES: u64 = 16 << 20;
 const HEAD_BYTES: u64 = 4096;
 pub(super) const CHUNK_BYTES: usize = 128 << 10;
 
@@ -101,22 +99,6 @@ impl Input {
             directory: PathBuf::new(),
             content: Content::new(storage, bytes.len() as u64, bytes.is_ascii(), head),
         }
-    }
-
-    /// The whole text, without byte-order marks, with `\n` line ends and ordinary spaces.
-    pub fn text(&self) -> Result<String> {
-        self.text_in(None)
-    }
-
-    /// As [`Self::text`], in an encoding that the user has stated.
-    pub fn text_in(&self, encoding: Option<&'static Encoding>) -> Result<String> {
-        if self.content.length > MAX_TEXT_BYTES {
-            return Err(self.fault(format!(
-                "is larger than {} MB, the limit for a plan, mapping or XTbML file; check that it is the right file",
-                MAX_TEXT_BYTES >> 20
-            )));
-        }
-        source::whole_text(self, encoding)
     }
 
     /// A path that this file names, which is relative to its own directory.

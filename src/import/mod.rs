@@ -3,6 +3,7 @@
 //! `source` turns bytes into rows of cells, `spelling` reads one cell, and `table` joins the two
 //! under a header. Each kind of file is then a short loop over a [`Table`].
 
+mod event_reader;
 mod rates;
 pub(crate) mod xtbml;
 
@@ -23,12 +24,12 @@ mod templates;
 
 pub(crate) use census::{CensusRow, read_census};
 pub(crate) use classify::{FileKind, classify};
-pub(crate) use events::{kind_named, read_entries};
+pub(crate) use event_reader::EventReader;
+pub(crate) use events::kind_named;
 pub(crate) use input::Input;
-pub(crate) use options::{PLAN_KEYS, ReadOptions, encoding_named};
+pub(crate) use options::ReadOptions;
 pub(crate) use plan::read_plan;
 pub(crate) use published::{Published, read_published};
-pub(crate) use spelling::keyword;
 pub(crate) use statement::{Statement, StatementLine, read_statement};
 pub(crate) use table::{Column, Row, Table};
 pub(crate) use templates::templates;

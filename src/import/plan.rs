@@ -1,25 +1,22 @@
 //! A plan file to records: the `[plan]`, and one basis change for each `[[basis]]`.
 
-use std::str::FromStr;
-
 use rust_decimal::Decimal;
 use serde_json::Value;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::{Input, PLAN_KEYS, ReadOptions, mortality};
-use crate::calendar::{Calendar, Date};
+use super::{Input, mortality};
 use crate::error::{Problem, Problems, Result, suggestion};
-use crate::event::{BasisChange, Plan, Record, Row};
-use crate::replay::Basis;
-use crate::replay::setting::brief;
+use crate::event::{BasisChange, Plan, Record, SourcedRecord};
+use crate::plan::keys::{Dating, Identity, is_basis_key, plan_key};
+use crate::plan::setting::Read;
+use crate::plan::{Basis, Section};
 
 const MAX_DEPTH: usize = 16;
 const MAX_BASES: usize = 2000;
-const MAX_NAME_BYTES: usize = 500;
 
 /// The file's records; every fault goes to `problems`.
-pub(crate) fn read_plan(input: &Input, problems: &mut Problems) -> Result<Vec<Row>> {
+pub(crate) fn read_plan(input: &Input, problems: &mut Problems) -> Result<Vec<SourcedRecord>> {
     let text = input.text()?;
     let line_starts = text.match_indices('\n').map(|(at, _)| at + 1).collect();
     let mut reader = Reader { input, line_starts, problems };
@@ -57,7 +54,7 @@ impl Reader<'_> {
         self.problems.push(Problem::at(&self.input.name, self.line(offset), message));
     }
 
-    fn document(&mut self, document: &DeTable<'_>) -> Vec<Row> {
+    fn document(&mut self, document: &DeTable<'_>) -> Vec<SourcedRecord> {
         let mut rows = Vec::new();
         for (key, value) in document {
             let at = key.span().start;
@@ -93,70 +90,59 @@ impl Reader<'_> {
         rows
     }
 
-    fn plan(&mut self, at: usize, table: &DeTable<'_>) -> Option<Row> {
-        let (mut name, mut calendar, mut settings) = (None, None, Vec::new());
-        for (key, at, value) in self.settings(table, "", &|_| false) {
-            let text = value.as_str().unwrap_or_default().trim();
-            let fault = match key.as_str() {
-                "name" => {
-                    name = Some(text.to_owned());
-                    let fits = (1..=MAX_NAME_BYTES).contains(&text.len());
-                    (!fits).then(|| format!("name is {}; write the fund's name in quotes, in at most {MAX_NAME_BYTES} bytes", brief(&value)))
-                }
-                "fiscal_year_end" => {
-                    let parsed = calendar.insert(Calendar::parse(text));
-                    parsed.is_none().then(|| {
-                        format!(
-                            "fiscal_year_end is {}; write the month and day, like \"06-30\"",
-                            brief(&value)
-                        )
-                    })
-                }
-                _ => {
-                    settings.push((key, value.to_string()));
-                    plan_setting_fault(&settings[settings.len() - 1])
-                }
-            };
-            fault.into_iter().for_each(|fault| self.fault(at, fault));
+    fn plan(&mut self, at: usize, table: &DeTable<'_>) -> Option<SourcedRecord> {
+        let (mut identity, mut settings, mut stated) =
+            (Identity::default(), Vec::new(), Vec::new());
+        for (given, at, value) in self.settings(table, "", &|_| false) {
+            let read = plan_key(&given).and_then(|found| {
+                stated.push(found.key.name);
+                found.check(&value)?;
+                identity.set(found.key, &given, &value).unwrap_or(Ok(()))
+            });
+            read.err().into_iter().for_each(|fault| self.fault(at, fault));
+            // These two have fields of their own in the record.
+            if ![Identity::name.name, Identity::fiscal_year_end.name].contains(&given.as_str()) {
+                settings.push((given, value.to_string()));
+            }
         }
-        for (key, example) in [
-            (name.is_none(), "name = \"City Pension Fund\""),
-            (calendar.is_none(), "fiscal_year_end = \"06-30\""),
-        ] {
-            if key {
+        for (key, example) in
+            [(Identity::name, "\"City Pension Fund\""), (Identity::fiscal_year_end, "\"06-30\"")]
+        {
+            if !stated.contains(&key.name) {
+                let example = format!("{} = {example}", key.name);
                 self.fault(at, format!("[plan] is incomplete; add a line like {example}"));
             }
         }
-        Some(Row {
+        Some(SourcedRecord {
             row: self.line(at),
-            record: Record::Plan(Plan { name: name?, calendar: calendar??, settings }),
+            record: Record::Plan(Plan {
+                name: identity.name?,
+                calendar: identity.fiscal_year_end?,
+                settings,
+            }),
         })
     }
 
-    fn basis(&mut self, at: usize, table: &DeTable<'_>) -> Option<Row> {
-        let (mut effective, mut settings) = (None, Vec::new());
-        for (key, at, mut value) in self.settings(table, "", &Basis::is_key) {
-            let fault = if key == "effective" {
-                let date = Date::from_str(value.as_str().unwrap_or_default());
-                let fault = date.is_err().then(|| {
-                    format!("effective is {}; write a date like 2010-06-30", brief(&value))
-                });
-                effective = Some(date.ok());
-                fault
+    fn basis(&mut self, at: usize, table: &DeTable<'_>) -> Option<SourcedRecord> {
+        let (mut dating, mut is_dated, mut settings) = (Dating::default(), false, Vec::new());
+        for (key, at, mut value) in self.settings(table, "", &is_basis_key) {
+            let fault = if key == Dating::effective.name {
+                is_dated = true;
+                dating.set(Dating::effective, &key, &value).and_then(Read::err)
             } else if let Err(error) = mortality::copy_tables(self.input, &key, &mut value) {
                 Some(format!("{key}: {error}"))
             } else {
                 settings.push((key.clone(), value.to_string()));
-                Basis::default().set(&key, &value).err()
+                Basis::check_setting(&key, &value).err()
             };
             fault.into_iter().for_each(|fault| self.fault(at, fault));
         }
-        if effective.is_none() {
+        if !is_dated {
             self.fault(at, "this basis has no date; add a line like effective = 2010-06-30");
         }
-        Some(Row {
+        Some(SourcedRecord {
             row: self.line(at),
-            record: Record::Basis(BasisChange { effective: effective??, settings }),
+            record: Record::Basis(BasisChange { effective: dating.effective?, settings }),
         })
     }
 
@@ -187,22 +173,6 @@ impl Reader<'_> {
         settings.sort_by(|a, b| a.0.cmp(&b.0));
         settings
     }
-}
-
-fn plan_setting_fault(setting: &(String, String)) -> Option<String> {
-    let key = setting.0.as_str();
-    if let Some(name) = key.strip_prefix("statuses.") {
-        return super::census::declaration_fault(name, &setting.1);
-    }
-    if PLAN_KEYS.contains(&key) {
-        return ReadOptions::default().with_plan_settings(std::slice::from_ref(setting)).err();
-    }
-    let known =
-        ["name", "fiscal_year_end", "statuses"].into_iter().chain(PLAN_KEYS.iter().copied());
-    Some(format!(
-        "{key:?} is not a key of [plan]{}; correct it, or move it under a [[basis]]",
-        suggestion(key, known)
-    ))
 }
 
 /// Numbers become decimal strings, read from the file's own digits and never through a float.

@@ -1,10 +1,11 @@
 //! Bank and custodian statements. Money into the account is positive.
 
+use super::spelling::date;
 use super::spelling::number::{Numeral, Side};
-use super::spelling::{date, keyword};
 use super::{Column, Input, ReadOptions, Row, Table};
 use crate::calendar::Date;
 use crate::error::{Problem, Problems, Result};
+use crate::event::keyword;
 use crate::money::Cents;
 
 const COLUMNS: [Column<'_>; 8] = [

@@ -2,49 +2,22 @@
 
 use std::hash::BuildHasher;
 use std::ops::RangeInclusive;
-use std::str::FromStr;
 
 use foldhash::HashMap;
 
 use super::matching::{Flow, Movement};
-use super::{Options, REFERENCE_REACH_DAYS, Tally};
+use super::options::{Options, REFERENCE_REACH_DAYS, Selector};
+use super::tally::Tally;
 use crate::calendar::Date;
 use crate::error::Result;
-use crate::event::{Entry, EventId, Kind, Nature, is_within, slug};
+use crate::event::{Entry, EventId, Kind, Nature};
 use crate::history::{Event, Filter, Found, History};
-use crate::import::{StatementLine, kind_named};
+use crate::import::StatementLine;
 use crate::money::Cents;
 use crate::replay::Fund;
 
 /// More unmatched entries than this under one date, event and category are listed as one.
 const LARGEST_LISTED_BATCH: u64 = 100;
-
-/// An event, and perhaps a category of it with the levels below: `investment_income:unrealized`.
-#[derive(Clone, Debug)]
-pub(crate) struct Selector {
-    kind: Kind,
-    category: String,
-}
-
-impl FromStr for Selector {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        let (name, category) = text.split_once(':').unwrap_or((text, ""));
-        let kind = kind_named(name).filter(|kind| kind.is_flow()).ok_or_else(|| {
-            let flows: Vec<_> = Kind::flows().map(Kind::name).collect();
-            format!("{name:?} is not an event that moves money; use one of {}", flows.join(", "))
-        })?;
-        Ok(Self { kind, category: slug(category) })
-    }
-}
-
-impl Selector {
-    fn takes(&self, entry: &Entry<'_>) -> bool {
-        self.kind == entry.kind
-            && (self.category.is_empty() || is_within(&slug(entry.category), &self.category))
-    }
-}
 
 /// Enough of an entry to point to it.
 #[derive(Clone, Copy)]

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use rust_decimal::Decimal;
 
-use super::Tally;
 use super::books::standing;
+use super::tally::Tally;
 use crate::calendar::Date;
 use crate::error::Result;
 use crate::event::{Entry, Kind, Nature, slug};

@@ -5,56 +5,26 @@ mod balances;
 mod books;
 mod causes;
 mod matching;
+mod options;
 mod pairing;
 mod report;
+mod tally;
 
 use std::ops::RangeInclusive;
 
 use balances::Balances;
-pub(crate) use books::Selector;
 use books::{Books, Unmatched};
 pub(crate) use causes::likely_causes;
 use matching::{How, Movement};
+use options::REFERENCE_REACH_DAYS;
+pub(crate) use options::{Options, Selector};
+use tally::Tally;
 
 use crate::calendar::Date;
 use crate::error::{Error, Result};
 use crate::history::History;
 use crate::import::{Statement, StatementLine};
-use crate::money::Cents;
 use crate::replay::Fund;
-
-/// How long a cheque may take to clear and still be found by its number.
-const REFERENCE_REACH_DAYS: i32 = 366;
-
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Options {
-    /// How many days apart the two sides' dates may be.
-    pub window: i32,
-    pub from: Option<Date>,
-    pub to: Option<Date>,
-    pub opening: Option<Cents>,
-    pub closing: Option<Cents>,
-    /// The flows that pass through this account: any of `only` (all, if empty) and none of `except`.
-    pub only: Vec<Selector>,
-    pub except: Vec<Selector>,
-    pub allow_outstanding: bool,
-    /// List every unmatched entry, however large its batch.
-    pub itemize: bool,
-}
-
-/// A number of things and their net amount.
-#[derive(Clone, Copy, Debug, Default)]
-struct Tally {
-    count: u64,
-    cents: i128,
-}
-
-impl Tally {
-    fn add(&mut self, cents: impl Into<i128>) {
-        self.count += 1;
-        self.cents += cents.into();
-    }
-}
 
 /// A statement line, and what it was matched to.
 struct Line {

@@ -1,14 +1,14 @@
 //! Locking a fiscal year with the figures reported for it, and unlocking it.
 
-use super::{Outcome, Stage, Stamp, commit};
+use super::{CommitInfo, Outcome, Stage, commit};
 use crate::error::{Error, Problem, Result};
-use crate::event::{Record, Row};
+use crate::event::{Record, SourcedRecord};
 use crate::history::History;
 use crate::replay::Fund;
 
 fn stage_of(record: Record) -> Result<Stage> {
     let mut stage = Stage::default();
-    stage.push_records(None, &[Row { row: 0, record }])?;
+    stage.push_records(None, &[SourcedRecord { row: 0, record }])?;
     Ok(stage)
 }
 
@@ -16,10 +16,10 @@ fn stage_of(record: Record) -> Result<Stage> {
 pub(crate) fn close(
     history: &mut History,
     fiscal_year: i32,
-    stamp: &Stamp,
+    info: &CommitInfo,
     mut report: impl FnMut(&History, &Fund) -> Result<Vec<(String, String)>>,
 ) -> Result<Outcome> {
-    commit(history, stamp, |history, fund, _| {
+    commit(history, info, |history, fund, _| {
         if let Some(closing) = fund.closed.get(&fiscal_year) {
             return Err(Error::refused(format!(
                 "commit {} has closed fiscal {fiscal_year} already; to record its figures anew, run `vested reopen \
@@ -35,9 +35,9 @@ pub(crate) fn reopen(
     history: &mut History,
     fiscal_year: i32,
     reason: &str,
-    stamp: &Stamp,
+    info: &CommitInfo,
 ) -> Result<Outcome> {
-    commit(history, stamp, |_, fund, problems| {
+    commit(history, info, |_, fund, problems| {
         let listed = |years: Vec<&i32>| {
             years.iter().map(|year| year.to_string()).collect::<Vec<_>>().join(", ")
         };

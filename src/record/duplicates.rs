@@ -120,7 +120,7 @@ impl<'a> Duplicates<'a> {
     /// The first and last day of each fiscal year in which a row is staged.
     fn years(&self) -> Vec<(Date, Date)> {
         let dates =
-            self.stage.index().totals.iter().map(|total| self.calendar.year_of(total.heading.date));
+            self.stage.index().totals.iter().map(|total| self.calendar.year_of(total.key.date));
         let years: std::collections::BTreeSet<i32> = dates.collect();
         years.into_iter().map(|year| (self.calendar.start(year), self.calendar.end(year))).collect()
     }

@@ -1,16 +1,16 @@
-//! Users' files onto a stage, whole and unsifted.
+//! Users' files onto a stage, repeats and all.
 
 use super::{Stage, census};
 use crate::error::{Error, Problems, Result};
 use crate::event::Record;
-use crate::import::{FileKind, Input, ReadOptions, classify, read_entries, read_plan};
+use crate::import::{EventReader, FileKind, Input, classify, read_plan};
 use crate::replay::Fund;
 
 /// Stages every row of `inputs`. Plan files go first, since they say how the others are read.
 pub(crate) fn stage_files(
     fund: &Fund,
     inputs: &[Input],
-    options: &ReadOptions,
+    reader: &EventReader,
     problems: &mut Problems,
 ) -> Result<Stage> {
     let mut stage = Stage::default();
@@ -18,7 +18,7 @@ pub(crate) fn stage_files(
     let mut tables = Vec::new();
     for input in inputs {
         let source = Some(stage.add_source(&input.name, input.hash));
-        match problems.absorb(classify(input, options))? {
+        match problems.absorb(classify(input, reader))? {
             Some(FileKind::Plan) => {
                 let read = read_plan(input, problems);
                 let rows = problems.absorb(read)?.unwrap_or_default();
@@ -33,11 +33,11 @@ pub(crate) fn stage_files(
             None => (),
         }
     }
-    if let Some(mapping) = &options.mapping {
+    if let Some(mapping) = &reader.mapping {
         stage.add_source(&mapping.name, mapping.hash);
     }
-    let options = match options.with_plan_settings(&settings) {
-        Ok(options) => options,
+    let reader = match reader.options.with_plan_settings(&settings) {
+        Ok(options) => EventReader { options, ..reader.clone() },
         Err(fault) => return problems.check().and(Err(Error::refused(fault))),
     };
     for (input, source, kind) in tables {
@@ -49,11 +49,11 @@ pub(crate) fn stage_files(
                     source,
                     input,
                     &planned,
-                    &options,
+                    &reader.options,
                     problems,
                 )
             }
-            _ => stage.push_entries(source, |sink| read_entries(input, &options, problems, sink)),
+            _ => stage.push_entries(source, |sink| reader.read(input, problems, sink)),
         };
         problems.absorb(read)?;
     }

@@ -1,38 +1,39 @@
-//! The one way into a ledger: files are staged, sifted of what is already there, checked against
+//! The one way into a ledger: files are staged, rid of what is already there, checked against
 //! the fund they would make, and then written as one commit.
 
 mod census;
 mod closing;
-mod doubts;
+mod deduplicate;
 mod duplicates;
 mod files;
+mod reversal;
 mod reverse;
 mod reversible;
 mod rules;
-mod sift;
 mod stage;
+mod suspects;
 mod what_if;
 
-use vested_ledger::Draft;
-
 pub(crate) use closing::{close, reopen};
+pub(crate) use deduplicate::deduplicate;
 pub(crate) use files::stage_files;
-pub(crate) use reverse::{Replacement, Reversal, reverse};
-pub(crate) use sift::sift;
+pub(crate) use reversal::{Replacement, Reversal};
+pub(crate) use reverse::reverse;
 pub(crate) use stage::{Overlay, Stage};
+use vested_ledger::Draft;
 pub(crate) use what_if::what_if;
 
 use crate::calendar::Time;
 use crate::error::{Problem, Problems, Result};
 use crate::event::Index;
 use crate::history::History;
-use crate::import::{Input, ReadOptions};
+use crate::import::{EventReader, Input};
 use crate::progress::Progress;
 use crate::replay::Fund;
 
 /// Who records a commit, why, and whether to stop short of writing it.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Stamp {
+pub(crate) struct CommitInfo {
     pub author: String,
     pub message: String,
     pub dry_run: bool,
@@ -40,7 +41,7 @@ pub(crate) struct Stamp {
 
 #[derive(Clone, Default)]
 pub(crate) struct AppendOptions {
-    pub read: ReadOptions,
+    pub read: EventReader,
     pub allow_duplicates: bool,
 }
 
@@ -67,18 +68,18 @@ pub(crate) fn append(
     history: &mut History,
     inputs: &[Input],
     options: &AppendOptions,
-    stamp: &Stamp,
+    info: &CommitInfo,
 ) -> Result<Outcome> {
     let mut found = Problems::default();
     let staged = stage_files(&history.replay(history.head())?, inputs, &options.read, &mut found)?;
     found.check()?;
-    commit(history, stamp, |history, fund, problems| {
+    commit(history, info, |history, fund, problems| {
         problems.clone_from(&found);
-        sift(history, fund, &staged, options.allow_duplicates, problems)
+        deduplicate(history, fund, &staged, options.allow_duplicates, problems)
     })
 }
 
-/// Holds a sifted stage to every rule, and completes it with the census's head counts.
+/// Holds a deduplicated stage to every rule, and completes it with the census's head counts.
 pub(crate) fn vet(
     history: &History,
     before: &Fund,
@@ -93,10 +94,10 @@ pub(crate) fn vet(
 /// first, `prepare` and every rule run again on the new head.
 pub(crate) fn commit(
     history: &mut History,
-    stamp: &Stamp,
+    info: &CommitInfo,
     mut prepare: impl FnMut(&History, &Fund, &mut Problems) -> Result<Stage>,
 ) -> Result<Outcome> {
-    if !stamp.dry_run {
+    if !info.dry_run {
         history.ledger().require_appendable()?;
     }
     loop {
@@ -108,12 +109,12 @@ pub(crate) fn commit(
         let index = stage.index().clone();
         let mut outcome =
             Outcome { commit: None, index, files: stage.files(), warnings: problems.warnings };
-        if stamp.dry_run || outcome.index.events() == 0 {
+        if info.dry_run || outcome.index.events() == 0 {
             return Ok(outcome);
         }
         let mut draft = Draft::default();
         (draft.time, draft.author, draft.message) =
-            (Time::now().0, stamp.author.clone(), stamp.message.clone());
+            (Time::now().0, info.author.clone(), info.message.clone());
         (draft.sources, draft.blocks, draft.index) =
             (stage.sources().to_vec(), stage.block_refs(), outcome.index.encode()?);
         let mut progress = Progress::new("Recording", draft.blocks.len() as u64);

@@ -2,36 +2,21 @@
 
 use std::collections::BTreeSet;
 
-use super::{AppendOptions, Outcome, Stage, Stamp, commit, reversible, sift, stage_files};
-use crate::calendar::{Calendar, Date};
+use super::{
+    CommitInfo, Outcome, Replacement, Reversal, Stage, commit, deduplicate, reversible, stage_files,
+};
+use crate::calendar::Calendar;
 use crate::error::{Error, Problem, Problems, Result};
-use crate::event::{Batch, BlockInfo, Entry, EventId, Record, Row, Total};
+use crate::event::{Batch, BlockInfo, Entry, EventId, Record, SourcedRecord, Total};
 use crate::history::{History, Target};
-use crate::import::Input;
 use crate::money::{Cents, counted};
 use crate::replay::Fund;
-
-pub(crate) enum Replacement<'a> {
-    Nothing,
-    /// The one reversed event again, with this amount.
-    Amount(Cents),
-    /// Whatever is new in these files.
-    Files(&'a [Input], &'a AppendOptions),
-}
-
-pub(crate) struct Reversal<'a> {
-    pub target: Target,
-    pub reason: &'a str,
-    /// When it takes effect, if not on each original's own date.
-    pub date: Option<Date>,
-    pub replacement: Replacement<'a>,
-}
 
 /// Records a reversal and its replacement as one commit. Also returns how many events it undoes.
 pub(crate) fn reverse(
     history: &mut History,
     reversal: &Reversal<'_>,
-    stamp: &Stamp,
+    info: &CommitInfo,
 ) -> Result<(Outcome, u64)> {
     let mut found = Problems::default();
     let mut files = match reversal.replacement {
@@ -43,7 +28,7 @@ pub(crate) fn reverse(
     };
     found.check()?;
     let mut undone = 0;
-    let outcome = commit(history, stamp, |history, fund, problems| {
+    let outcome = commit(history, info, |history, fund, problems| {
         problems.clone_from(&found);
         undone = reversible::count(history, fund, reversal, problems)?;
         let mut stage = reversal.undoing(history, fund)?;
@@ -53,12 +38,12 @@ pub(crate) fn reverse(
         let Some((staged, allow_duplicates)) = &mut files else { return Ok(stage) };
         staged.released_refs = reversal.refs(history, fund)?;
         let reversed = stage.laid_over(fund)?;
-        let mut new = sift(history, &reversed, staged, *allow_duplicates, problems)?;
+        let mut new = deduplicate(history, &reversed, staged, *allow_duplicates, problems)?;
         // More new rows than were undone: others under those refs may have been edited too.
         if new.index().events() > undone && !staged.released_refs.is_empty() {
             staged.released_refs.clear();
             problems.clone_from(&found);
-            new = sift(history, &reversed, staged, *allow_duplicates, problems)?;
+            new = deduplicate(history, &reversed, staged, *allow_duplicates, problems)?;
         }
         problems.check()?;
         reversal.vet_replacement(&new, undone, problems)?;
@@ -76,7 +61,7 @@ impl Reversal<'_> {
             events: self.target.events.iter().copied().collect(),
             reason: self.reason.into(),
         };
-        stage.push_records(None, &[Row { row: 0, record }])?;
+        stage.push_records(None, &[SourcedRecord { row: 0, record }])?;
         let mirror = |originals: &[(EventId, Entry<'_>)]| {
             let mut batch = Batch::default();
             for (id, original) in originals {
@@ -167,7 +152,7 @@ impl Reversal<'_> {
                 counted(added, "event")
             ));
         }
-        let first = new.index().totals.iter().map(|total| total.heading.date).min();
+        let first = new.index().totals.iter().map(|total| total.key.date).min();
         if let Some((first, date)) = first.zip(self.date).filter(|(first, date)| first < date) {
             warn(format!(
                 "the replacement counts from {first} and the reversal from {date}, so between those days both the old \

@@ -31,10 +31,10 @@ pub(super) fn count(
     for block in target.blocks(history, fund) {
         let is_records = block.info.content == Content::Records;
         let records = if is_records { history.records(&block)? } else { Vec::new() };
-        let is_mirror = block.info.span().is_some_and(|span| span.is_reversal);
+        let is_reversal = block.info.span().is_some_and(|span| span.is_reversal);
         for (position, id) in target.standing_in(fund, &block) {
             let record = records.get(position).map(|row| &row.record);
-            if is_mirror || matches!(record, Some(Record::Reversal { .. })) {
+            if is_reversal || matches!(record, Some(Record::Reversal { .. })) {
                 if target.commit.is_none() {
                     return Err(Error::refused(format!(
                         "{id} is a reversal, and nothing is reversed twice. {PUT_BACK}"

@@ -11,7 +11,8 @@ use crate::census::Blocks;
 use crate::error::{Error, Result};
 use crate::event::codec::{self, Malformed};
 use crate::event::{
-    Batch, BlockInfo, CensusBatch, Content, Entry, Headcount, Index, Labels, Row, Tally, Total,
+    Batch, BlockInfo, CensusBatch, Content, Entry, Headcount, Index, Labels, SourcedRecord, Tally,
+    Total,
 };
 use crate::history::{BlockAt, History};
 use crate::replay::Fund;
@@ -37,7 +38,7 @@ pub(crate) struct Stage {
     skipped: Vec<u64>,
     blocks: Vec<Spooled>,
     tally: Tally,
-    /// The rows of census files as read, until they are sifted into events.
+    /// The rows of census files as read, until they are deduplicated into events.
     pub(super) census: Option<Box<Stage>>,
     /// The refs of the events that its rows replace, which they may hold without counting as edits.
     pub(super) released_refs: BTreeSet<String>,
@@ -104,7 +105,7 @@ impl Stage {
         Ok(())
     }
 
-    pub fn push_records(&mut self, source: Option<u32>, rows: &[Row]) -> Result<()> {
+    pub fn push_records(&mut self, source: Option<u32>, rows: &[SourcedRecord]) -> Result<()> {
         if rows.is_empty() {
             return Ok(());
         }
@@ -226,7 +227,7 @@ impl Stage {
         Overlay { history, stage: self.clone(), commit: fund.commit + 1 }
     }
 
-    pub fn records(&self, position: usize) -> Result<Vec<Row>> {
+    pub fn records(&self, position: usize) -> Result<Vec<SourcedRecord>> {
         codec::unpack(&self.bytes(position)?).map_err(spoiled)
     }
 

@@ -20,7 +20,7 @@ impl Explanation<'_> {
     /// How a figure comes about, in terms of other figures' ids.
     fn derivation(&self, fig: Fig) -> String {
         let name = |fig| if fig == Fig::NONE { "n/a".into() } else { self.valuation.id(fig) };
-        match &self.valuation.book[fig].derivation {
+        match &self.valuation.graph[fig].derivation {
             Derivation::Formula(expr @ Expr::Round(_)) => {
                 format!("{}, to the dollar", expr.written(&name))
             }
@@ -43,7 +43,7 @@ impl Explanation<'_> {
 
     /// A step's own line and those under it: an amount, how far to indent, and the text.
     fn lines(&self, step: &Step) -> Vec<(String, usize, String)> {
-        let figure = &self.valuation.book[step.fig];
+        let figure = &self.valuation.graph[step.fig];
         let value = figure.value.as_ref().map_or("n/a".into(), |value| figure.unit.shown(*value));
         let pointer = if step.shown == Shown::Elsewhere { " *" } else { "" };
         let title = format!("{}{pointer}  {}", self.valuation.id(step.fig), figure.label);
@@ -106,7 +106,7 @@ impl Explanation<'_> {
     }
 
     pub fn report(&self) -> Report {
-        let (valuation, book) = (self.valuation, &self.valuation.book);
+        let (valuation, graph) = (self.valuation, &self.valuation.graph);
         let columns =
             ["figure", "value", "depth", "label", "formula", "operands", "absent", "command"];
         let mut figures = Table::new("figures", "Figures", &columns);
@@ -115,12 +115,12 @@ impl Explanation<'_> {
         for step in
             self.steps.iter().filter(|step| step.shown != Shown::Elsewhere && seen.insert(step.fig))
         {
-            let (id, figure) = (valuation.id(step.fig), &book[step.fig]);
+            let (id, figure) = (valuation.id(step.fig), &graph[step.fig]);
             let operands: Vec<String> =
-                operands(book, step.fig).into_iter().map(|fig| valuation.id(fig)).collect();
+                operands(graph, step.fig).into_iter().map(|fig| valuation.id(fig)).collect();
             figures.rows.push(vec![
                 Datum::text(&id),
-                book.value(step.fig).map(|value| Datum::Number(value, figure.unit)).into(),
+                graph.value(step.fig).map(|value| Datum::Number(value, figure.unit)).into(),
                 Datum::integer(step.depth),
                 Datum::text(&figure.label),
                 Datum::Text(self.derivation(step.fig)),
@@ -136,7 +136,7 @@ impl Explanation<'_> {
             ("head", valuation.head.to_string().into()),
             ("what_if", valuation.what_if.clone().into()),
             ("figure", valuation.id(self.fig).into()),
-            ("value", book.value(self.fig).map(|value| book[self.fig].unit.exact(value)).into()),
+            ("value", graph.value(self.fig).map(|value| graph[self.fig].unit.exact(value)).into()),
         ];
         Report { facts, tables: vec![figures, events], ..Report::default() }
     }

@@ -3,9 +3,9 @@
 use serde::Serialize;
 
 use crate::calendar::Date;
-use crate::event::EventId;
+use crate::event::{EventId, Selection};
 use crate::money;
-use crate::replay::{Fund, Lot, Selection};
+use crate::replay::{Fund, PostedTotal};
 use crate::valuation::Valuation;
 
 /// Something that a reader must know before any figure.
@@ -39,7 +39,7 @@ pub(super) fn setter(fund: &Fund, event: EventId) -> String {
 }
 
 /// Events of one file, added up. If there is only one, this is the event itself.
-pub(super) struct Run<'a> {
+pub(super) struct EventRange<'a> {
     pub first: EventId,
     pub file: &'a str,
     pub rows: (u32, u32),
@@ -51,17 +51,17 @@ pub(super) struct Run<'a> {
     is_recorded: bool,
 }
 
-impl<'a> Run<'a> {
-    fn of(fund: &'a Fund, lot: &Lot) -> Self {
-        let (total, date) = (&lot.total, lot.total.heading.date);
+impl<'a> EventRange<'a> {
+    fn of(fund: &'a Fund, posted: &PostedTotal) -> Self {
+        let (total, date) = (&posted.total, posted.total.key.date);
         Self {
-            first: lot.first_event(),
-            file: fund.source_name(lot.commit, total.source),
+            first: posted.first_event(),
+            file: fund.source_name(posted.commit, total.source),
             rows: total.rows,
             dates: (date, date),
             count: total.count,
             cents: total.cents,
-            is_recorded: lot.commit <= fund.commit,
+            is_recorded: posted.commit <= fund.commit,
         }
     }
 
@@ -103,7 +103,7 @@ impl<'a> Run<'a> {
 /// The events under an input, from the commits' totals: no block is read.
 pub(super) struct Events<'a> {
     /// By day if that makes few enough, and otherwise by file.
-    pub runs: Vec<Run<'a>>,
+    pub runs: Vec<EventRange<'a>>,
     /// The sum of the files that `runs` has no room for, with how many events they hold.
     pub rest: Option<(i64, i128)>,
     /// Reversals count as events.
@@ -114,10 +114,11 @@ pub(super) struct Events<'a> {
 
 impl<'a> Events<'a> {
     pub fn under(fund: &'a Fund, selection: &Selection, most: usize) -> Self {
-        let mut runs: Vec<Run<'a>> = fund.select(selection).map(|lot| Run::of(fund, lot)).collect();
+        let mut runs: Vec<EventRange<'a>> =
+            fund.select(selection).map(|posted| EventRange::of(fund, posted)).collect();
         let count = runs.iter().map(|run| run.count.abs()).sum();
         if runs.len() > most {
-            let file = |run: &Run<'a>| (run.first.commit, run.file, run.count < 0);
+            let file = |run: &EventRange<'a>| (run.first.commit, run.file, run.count < 0);
             runs.sort_by_key(file);
             runs.dedup_by(|next, kept| {
                 let is_same_file = file(next) == file(kept);

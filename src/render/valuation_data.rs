@@ -53,13 +53,13 @@ enum CellJson<'a> {
 }
 
 fn exact(valuation: &Valuation, fig: Fig) -> Option<String> {
-    valuation.book.value(fig).map(|value| valuation.book[fig].unit.exact(value))
+    valuation.graph.value(fig).map(|value| valuation.graph[fig].unit.exact(value))
 }
 
 pub(crate) fn valuation_json(out: &mut dyn Write, valuation: &Valuation) -> io::Result<()> {
     let listed = valuation.listed();
     let reason =
-        |&fig: &Fig| Some((valuation.id(fig), &*valuation.book[fig].value.as_ref().err()?.reason));
+        |&fig: &Fig| Some((valuation.id(fig), &*valuation.graph[fig].value.as_ref().err()?.reason));
     let document = Document {
         as_of: valuation.as_of.to_string(),
         commit: valuation.commit,
@@ -122,9 +122,9 @@ pub(crate) fn valuation_csv(
 ) -> io::Result<()> {
     let columns = ["figure", "value", "exhibit", "line", "label", "column", "formula"];
     let mut table = TableWriter::start(out, Format::Csv, &columns)?;
-    let book = &valuation.book;
+    let graph = &valuation.graph;
     let value =
-        |fig: Fig| Datum::from(book.value(fig).map(|value| Datum::Number(value, book[fig].unit)));
+        |fig: Fig| Datum::from(graph.value(fig).map(|value| Datum::Number(value, graph[fig].unit)));
     let remark = |table: &mut TableWriter<'_>, kind: &str, exhibit: &str, text: &str| {
         table.row(&[
             Datum::Blank,
@@ -155,7 +155,7 @@ pub(crate) fn valuation_csv(
         for line in &exhibit.lines {
             for (position, (cell, column)) in line.cells.iter().zip(&exhibit.columns).enumerate() {
                 let (id, value) = match cell {
-                    Cell::Figure(fig) if book.value(*fig).is_some() => {
+                    Cell::Figure(fig) if graph.value(*fig).is_some() => {
                         (Datum::Text(valuation.id(*fig)), value(*fig))
                     }
                     Cell::Text(text) => (Datum::Blank, Datum::text(text)),
@@ -177,8 +177,8 @@ pub(crate) fn valuation_csv(
         }
         exhibit.notes.iter().try_for_each(|note| remark(&mut table, "note", exhibit.id, note))?;
     }
-    for fig in unshown.into_iter().filter(|&fig| book.value(fig).is_some()) {
-        let label = Datum::text(&book[fig].label);
+    for fig in unshown.into_iter().filter(|&fig| graph.value(fig).is_some()) {
+        let label = Datum::text(&graph[fig].label);
         table.row(&[
             Datum::Text(valuation.id(fig)),
             value(fig),

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::grid::{self, width};
 use super::safe::for_terminal;
-use crate::figure::{Book, Cell, Exhibit, Line, Style};
+use crate::figure::{Cell, Exhibit, FigureGraph, Line, Style};
 use crate::valuation::Valuation;
 
 const PAGE_WIDTH: usize = 100;
@@ -33,7 +33,7 @@ pub(crate) fn valuation_text(out: &mut dyn Write, valuation: &Valuation) -> io::
     }
     for exhibit in &valuation.exhibits {
         writeln!(out, "\n\n{}", for_terminal(&exhibit.title))?;
-        write_exhibit(out, exhibit, &valuation.book)?;
+        write_exhibit(out, exhibit, &valuation.graph)?;
     }
     Ok(())
 }
@@ -47,9 +47,9 @@ fn paragraph(out: &mut dyn Write, lead: &str, text: &str) -> io::Result<()> {
     Ok(())
 }
 
-fn write_exhibit(out: &mut dyn Write, exhibit: &Exhibit, book: &Book) -> io::Result<()> {
-    let places = exhibit.money_places(book);
-    let shown = |cell: &Cell| grid::hang(for_terminal(&book.shown(cell, places)).into());
+fn write_exhibit(out: &mut dyn Write, exhibit: &Exhibit, graph: &FigureGraph) -> io::Result<()> {
+    let places = exhibit.money_places(graph);
+    let shown = |cell: &Cell| grid::hang(for_terminal(&graph.shown(cell, places)).into());
     let rows: Vec<Vec<String>> =
         exhibit.lines.iter().map(|line| line.cells.iter().map(shown).collect()).collect();
     let mut widths = Vec::new();

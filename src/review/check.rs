@@ -8,7 +8,8 @@ use crate::calendar::Date;
 use crate::error::Result;
 use crate::event::{Kind, Nature};
 use crate::replay::Fund;
-use crate::valuation::{Break, Years};
+use crate::valuation::ids::Id;
+use crate::valuation::{Break, DerivedYears};
 
 /// One year-end, or one statement between year-ends.
 pub(crate) struct Reconciled {
@@ -30,11 +31,10 @@ pub(crate) fn check(fund: &Fund) -> Result<Checked> {
     let mut checked = Checked::default();
     let calendar = fund.calendar();
     let dates = |natures: &[Nature]| -> BTreeSet<Date> {
-        let headings = fund.all_lots().map(|lot| &lot.total.heading);
-        let headings = headings.filter(|heading| natures.contains(&heading.kind.nature()));
-        let dates: BTreeSet<(Date, Kind)> = headings
-            .map(|heading| (calendar.effective(heading.kind, heading.date), heading.kind))
-            .collect();
+        let keys = fund.all_totals().map(|posted| &posted.total.key);
+        let keys = keys.filter(|key| natures.contains(&key.kind.nature()));
+        let dates: BTreeSet<(Date, Kind)> =
+            keys.map(|key| (calendar.effective(key.kind, key.date), key.kind)).collect();
         dates
             .into_iter()
             .filter(|&(date, kind)| fund.sum(kind, date, date).is_recorded())
@@ -47,17 +47,17 @@ pub(crate) fn check(fund: &Fund) -> Result<Checked> {
     valued.extend(&statements);
     for kind in [Kind::BroughtForward, Kind::Liability] {
         let dates = fund
-            .lots(kind, Date::MIN, Date::MAX)
-            .map(|lot| calendar.close_of(lot.total.heading.date));
+            .totals(kind, Date::MIN, Date::MAX)
+            .map(|posted| calendar.close_of(posted.total.key.date));
         valued.extend(dates.filter(|&date| fund.sum(kind, date, date).is_recorded()));
     }
     let (Some(&first), Some(&last)) = (valued.first(), valued.last()) else { return Ok(checked) };
     fund.require_plan()?;
     let (first, last) = (calendar.year_of(first), calendar.year_of(last));
-    let years = Years::derive(fund, calendar.end(last))?;
+    let years = DerivedYears::derive(fund, calendar.end(last))?;
     for year in first..=last {
         for &date in statements.range(calendar.start(year)..calendar.end(year)) {
-            checked.add(&Years::derive(fund, date)?, year, date);
+            checked.add(&DerivedYears::derive(fund, date)?, year, date);
         }
         checked.add(&years, year, calendar.end(year));
     }
@@ -65,8 +65,8 @@ pub(crate) fn check(fund: &Fund) -> Result<Checked> {
 }
 
 impl Checked {
-    fn add(&mut self, years: &Years, fiscal_year: i32, date: Date) {
-        let value = |id| years.book.value(years.book.find(fiscal_year, id));
+    fn add(&mut self, years: &DerivedYears, fiscal_year: i32, date: Date) {
+        let value = |id| years.graph.value(years.graph.find(fiscal_year, id));
         let breaks = years.breaks(fiscal_year);
         self.breaks.extend_from_slice(breaks);
         let refusal = years.refusal(fiscal_year);
@@ -76,7 +76,7 @@ impl Checked {
         {
             self.breaks.push(Break { date, message: reason.into(), difference: None });
         }
-        let (replayed, statement) = (value("market.preliminary"), value("statement.net"));
+        let (replayed, statement) = (value(Id::MarketPreliminary), value(Id::StatementNet));
         let status = match () {
             () if !breaks.is_empty() => "break",
             () if refusal.is_some() => "cannot be valued",

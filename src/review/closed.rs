@@ -18,7 +18,7 @@ pub(crate) struct Drift {
 }
 
 fn exact(valuation: &Valuation, fig: Fig) -> Option<String> {
-    valuation.book.value(fig).map(|value| valuation.book[fig].unit.exact(value))
+    valuation.graph.value(fig).map(|value| valuation.graph[fig].unit.exact(value))
 }
 
 /// The figures of a year that is fit to close, as ids and decimal strings.

@@ -40,8 +40,8 @@ pub(crate) fn diff(
     let dates: BTreeSet<Date> = match as_of {
         Some(date) => [calendar.close_of(date)].into(),
         None => {
-            let headings = funds[1].all_lots().map(|lot| &lot.total.heading);
-            let days = headings.map(|heading| calendar.effective(heading.kind, heading.date));
+            let keys = funds[1].all_totals().map(|posted| &posted.total.key);
+            let days = keys.map(|key| calendar.effective(key.kind, key.date));
             let spans = funds[1].census.blocks.iter().map(|block| block.span.dates);
             let days = days.chain(
                 spans.flat_map(|(first, last)| [first, last]).map(|day| calendar.close_of(day)),
@@ -76,14 +76,14 @@ fn first_change([before, after]: [&Fund; 2]) -> Date {
     if before.plan() != after.plan() {
         return Date::MIN;
     }
-    let lots = after.all_lots().filter(|lot| lot.commit > before.commit);
+    let totals = after.all_totals().filter(|posted| posted.commit > before.commit);
     let added = after.bases().into_iter().filter(|basis| basis.id.commit > before.commit);
     let undone = before.bases().into_iter().filter(|basis| after.is_reversed(basis.id));
     let census = after.census.blocks.iter().filter(|block| {
         block.commit > before.commit || after.reversed_in(block) != before.reversed_in(block)
     });
-    let dates = lots
-        .map(|lot| lot.total.heading.date)
+    let dates = totals
+        .map(|posted| posted.total.key.date)
         .chain(added.chain(undone).map(|basis| basis.value.effective))
         .chain(census.map(|block| block.span.dates.0));
     dates.min().unwrap_or(Date::MAX)
@@ -96,7 +96,7 @@ fn compare([before, after]: [Option<&Valuation>; 2], shown_years: &BTreeSet<i32>
     for (valuation, is_after) in [(after, true), (before, false)] {
         let Some(valuation) = valuation else { continue };
         for fig in valuation.listed() {
-            let figure = &valuation.book[fig];
+            let figure = &valuation.graph[fig];
             if shown_years.contains(&figure.year) {
                 continue;
             }
@@ -107,7 +107,7 @@ fn compare([before, after]: [Option<&Valuation>; 2], shown_years: &BTreeSet<i32>
             });
             // At the precision that `value` reports, so that no change is too small to see.
             let value =
-                valuation.book.value(fig).and_then(|value| figure.unit.exact(value).parse().ok());
+                valuation.graph.value(fig).and_then(|value| figure.unit.exact(value).parse().ok());
             let moved = &mut figures[place];
             *(if is_after { &mut moved.after } else { &mut moved.before }) = value;
         }

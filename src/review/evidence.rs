@@ -5,9 +5,9 @@ use std::collections::btree_map::Entry as Slot;
 
 use crate::calendar::Date;
 use crate::error::Result;
-use crate::event::{Batch, EventId, Heading};
+use crate::event::{Batch, EventId, Selection, TotalKey};
 use crate::history::{BlockAt, History};
-use crate::replay::{Fund, Lot, Selection};
+use crate::replay::{Fund, PostedTotal};
 
 /// More of one file's events than this are given as their total.
 const MOST_LISTED: u64 = 12;
@@ -44,20 +44,20 @@ pub(super) struct Evidence<'a> {
     read: usize,
 }
 
-fn events_in(lots: &[&Lot]) -> u64 {
-    lots.iter().map(|lot| lot.total.count.unsigned_abs()).sum()
+fn events_in(totals: &[&PostedTotal]) -> u64 {
+    totals.iter().map(|posted| posted.total.count.unsigned_abs()).sum()
 }
 
-fn dates_of(lots: &[&Lot]) -> (Date, Date) {
-    let dates = lots.iter().map(|lot| lot.total.heading.date);
+fn dates_of(totals: &[&PostedTotal]) -> (Date, Date) {
+    let dates = totals.iter().map(|posted| posted.total.key.date);
     dates.fold((Date::MAX, Date::MIN), |(first, last), date| (first.min(date), last.max(date)))
 }
 
 pub(super) const WHAT_IF: &str = "what-if, not recorded";
 
-fn total_of(lots: &[&Lot]) -> Source {
-    let cents = Some(lots.iter().map(|lot| lot.total.cents).sum());
-    Source { count: events_in(lots), cents, dates: Some(dates_of(lots)), ..Source::default() }
+fn total_of(totals: &[&PostedTotal]) -> Source {
+    let cents = Some(totals.iter().map(|posted| posted.total.cents).sum());
+    Source { count: events_in(totals), cents, dates: Some(dates_of(totals)), ..Source::default() }
 }
 
 impl<'a> Evidence<'a> {
@@ -67,21 +67,25 @@ impl<'a> Evidence<'a> {
 
     /// In the order recorded. They add up to the selection.
     pub fn under(&mut self, selection: &Selection) -> Result<Vec<Source>> {
-        let mut files: BTreeMap<_, Vec<&Lot>> = BTreeMap::new();
-        for lot in self.fund.select(selection) {
-            files.entry((lot.commit, !lot.is_reversal(), lot.total.source)).or_default().push(lot);
+        let mut files: BTreeMap<_, Vec<&PostedTotal>> = BTreeMap::new();
+        for posted in self.fund.select(selection) {
+            files
+                .entry((posted.commit, !posted.is_reversal(), posted.total.source))
+                .or_default()
+                .push(posted);
         }
         let (mut files, mut sources) = (files.into_values(), Vec::new());
-        for lots in files.by_ref().take(MOST_FILES) {
-            let is_listed = lots[0].commit <= self.fund.commit && events_in(&lots) <= MOST_LISTED;
-            match if is_listed { self.locate(&lots)? } else { None } {
+        for totals in files.by_ref().take(MOST_FILES) {
+            let is_listed =
+                totals[0].commit <= self.fund.commit && events_in(&totals) <= MOST_LISTED;
+            match if is_listed { self.locate(&totals)? } else { None } {
                 Some(places) => {
                     sources.extend(places.iter().map(|(block, at)| self.event(block, *at)))
                 }
-                None => sources.push(self.file_total(&lots)),
+                None => sources.push(self.file_total(&totals)),
             }
         }
-        let rest: Vec<&Lot> = files.flatten().collect();
+        let rest: Vec<&PostedTotal> = files.flatten().collect();
         if !rest.is_empty() {
             sources.push(Source { remark: "in later files".into(), ..total_of(&rest) });
         }
@@ -127,13 +131,13 @@ impl<'a> Evidence<'a> {
         }
     }
 
-    /// `lots` are of one commit and source.
-    fn file_total(&self, lots: &[&Lot]) -> Source {
-        let Lot { commit, total, .. } = lots[0];
-        let rows = lots.iter().map(|lot| lot.total.rows);
+    /// `totals` are of one commit and source.
+    fn file_total(&self, totals: &[&PostedTotal]) -> Source {
+        let PostedTotal { commit, total, .. } = totals[0];
+        let rows = totals.iter().map(|posted| posted.total.rows);
         let remark = match () {
             () if *commit > self.fund.commit => WHAT_IF,
-            () if lots[0].is_reversal() => "reversals",
+            () if totals[0].is_reversal() => "reversals",
             () if self.fund.reversed_commits.contains(commit) => "reversed",
             () => "",
         };
@@ -142,29 +146,30 @@ impl<'a> Evidence<'a> {
             file: self.fund.source_name(*commit, total.source).into(),
             rows: rows.fold(total.rows, |all, rows| (all.0.min(rows.0), all.1.max(rows.1))),
             remark: remark.into(),
-            ..total_of(lots)
+            ..total_of(totals)
         }
     }
 
-    /// Where the lots' events are, unless finding them would mean reading too much.
-    fn locate(&mut self, lots: &[&Lot]) -> Result<Option<Vec<(BlockAt<'a>, usize)>>> {
+    /// Where the totals' events are, unless finding them would mean reading too much.
+    fn locate(&mut self, totals: &[&PostedTotal]) -> Result<Option<Vec<(BlockAt<'a>, usize)>>> {
         let mut places = Vec::new();
-        for &lot in lots {
-            let Heading { kind, date, fiscal_year, category } = &lot.total.heading;
+        for &posted in totals {
+            let TotalKey { kind, date, fiscal_year, category } = &posted.total.key;
             let may_hold = |block: &BlockAt<'_>| {
-                block.info.source == lot.total.source
+                block.info.source == posted.total.source
                     && block.info.span().is_some_and(|span| {
-                        span.is_reversal == lot.is_reversal()
+                        span.is_reversal == posted.is_reversal()
                             && span.kinds & kind.bit() != 0
                             && span.touches(*date, *date)
                     })
             };
-            let wanted = places.len() + lot.total.count.unsigned_abs() as usize;
-            let blocks = BlockAt::all_of(lot.commit, self.history.index(lot.commit));
-            for block in blocks.skip_while(|block| !block.holds(lot.first_event())).filter(may_hold)
+            let wanted = places.len() + posted.total.count.unsigned_abs() as usize;
+            let blocks = BlockAt::all_of(posted.commit, self.history.index(posted.commit));
+            for block in
+                blocks.skip_while(|block| !block.holds(posted.first_event())).filter(may_hold)
             {
                 let Some(batch) = self.batch(&block)? else { return Ok(None) };
-                let first = lot.total.first_event.saturating_sub(block.offset + 1) as usize;
+                let first = posted.total.first_event.saturating_sub(block.offset + 1) as usize;
                 let matching = (first..batch.len()).filter(|&position| {
                     let entry = batch.get(position);
                     (entry.kind, entry.date, entry.fiscal_year) == (*kind, *date, *fiscal_year)

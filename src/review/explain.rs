@@ -6,7 +6,7 @@ use foldhash::HashMap;
 
 use super::evidence::{Evidence, Source, WHAT_IF};
 use crate::error::Result;
-use crate::figure::{Book, Derivation, Fig};
+use crate::figure::{Derivation, Fig, FigureGraph};
 use crate::history::History;
 use crate::replay::Fund;
 
@@ -43,7 +43,7 @@ impl Step {
 }
 
 struct Outline<'a> {
-    book: &'a Book,
+    graph: &'a FigureGraph,
     max_depth: usize,
     /// For each figure in reach, its depth and the user under which it is worked out.
     places: HashMap<Fig, (usize, Fig)>,
@@ -51,8 +51,8 @@ struct Outline<'a> {
     steps: Vec<Step>,
 }
 
-pub(crate) fn operands(book: &Book, fig: Fig) -> Vec<Fig> {
-    let Derivation::Formula(expr) = &book[fig].derivation else { return Vec::new() };
+pub(crate) fn operands(graph: &FigureGraph, fig: Fig) -> Vec<Fig> {
+    let Derivation::Formula(expr) = &graph[fig].derivation else { return Vec::new() };
     expr.operands().into_iter().filter(|&operand| operand != Fig::NONE).collect()
 }
 
@@ -60,13 +60,13 @@ pub(crate) fn operands(book: &Book, fig: Fig) -> Vec<Fig> {
 pub(crate) fn explain(
     history: &History,
     fund: &Fund,
-    book: &Book,
+    graph: &FigureGraph,
     root: Fig,
     max_depth: usize,
 ) -> Result<Vec<Step>> {
-    let (mut steps, mut evidence) = (outline(book, root, max_depth), Evidence::new(history, fund));
+    let (mut steps, mut evidence) = (outline(graph, root, max_depth), Evidence::new(history, fund));
     for step in steps.iter_mut().filter(|step| step.shown == Shown::Here) {
-        match &book[step.fig].derivation {
+        match &graph[step.fig].derivation {
             Derivation::Events(selection) | Derivation::WeightedEvents(selection) => {
                 step.sources = evidence.under(selection)?;
                 let is_totalled = |source: &Source| source.id.is_none() && source.remark != WHAT_IF;
@@ -81,11 +81,11 @@ pub(crate) fn explain(
 }
 
 /// The figure's own year comes first; what it takes from other years follows in sections.
-fn outline(book: &Book, root: Fig, max_depth: usize) -> Vec<Step> {
+fn outline(graph: &FigureGraph, root: Fig, max_depth: usize) -> Vec<Step> {
     let mut places = HashMap::from_iter([(root, (0, Fig::NONE))]);
     let mut pending = VecDeque::from([(root, 0)]);
     while let Some((fig, depth)) = pending.pop_front().filter(|(_, depth)| *depth < max_depth) {
-        for operand in operands(book, fig) {
+        for operand in operands(graph, fig) {
             places.entry(operand).or_insert_with(|| {
                 pending.push_back((operand, depth + 1));
                 (depth + 1, fig)
@@ -93,7 +93,7 @@ fn outline(book: &Book, root: Fig, max_depth: usize) -> Vec<Step> {
         }
     }
     let mut outline =
-        Outline { book, max_depth, places, sections: [root].into(), steps: Vec::new() };
+        Outline { graph, max_depth, places, sections: [root].into(), steps: Vec::new() };
     while let Some(fig) = outline.sections.pop_front() {
         outline.work_out(fig, 0);
     }
@@ -108,12 +108,12 @@ impl Outline<'_> {
         if shown == Shown::No {
             return;
         }
-        for operand in operands(self.book, fig) {
+        for operand in operands(self.graph, fig) {
             let (depth, user) = self.places[&operand];
             let is_open = depth < self.max_depth;
             let waits = is_open
-                && !operands(self.book, operand).is_empty()
-                && (self.book[operand].year != self.book[fig].year || indent >= MAX_INDENT);
+                && !operands(self.graph, operand).is_empty()
+                && (self.graph[operand].year != self.graph[fig].year || indent >= MAX_INDENT);
             if user == fig && !waits {
                 self.work_out(operand, indent + 1);
                 continue;

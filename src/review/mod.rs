@@ -15,7 +15,7 @@ pub(crate) use diff::{Moved, Movement, diff};
 pub(crate) use evidence::Source;
 pub(crate) use explain::{Shown, Step, explain, operands};
 pub(crate) use journal::{Adjustment, adjustments};
-pub(crate) use payments::doubtful_payments;
+pub(crate) use payments::suspect_payments;
 pub(crate) use tie_out::{Verdict, tie_out};
 
 use crate::calendar::Date;

@@ -6,7 +6,7 @@ use crate::event::Kind;
 use crate::history::{Event, Filter, History};
 use crate::replay::Fund;
 
-pub(crate) fn doubtful_payments(history: &History, fund: &Fund) -> Result<Vec<Flag>> {
+pub(crate) fn suspect_payments(history: &History, fund: &Fund) -> Result<Vec<Flag>> {
     let kind = Kind::BenefitPayment;
     let spans = history.blocks(fund.commit).filter_map(|block| block.info.span());
     let naming = spans.filter(|span| span.kinds & kind.bit() != 0 && span.members.is_some());

@@ -45,7 +45,7 @@ pub(crate) fn tie_out(
 }
 
 fn compare(valuation: &Valuation, row: &Published) -> Verdict {
-    let replayed = match valuation.require(&row.figure).map(|fig| &valuation.book[fig].value) {
+    let replayed = match valuation.require(&row.figure).map(|fig| &valuation.graph[fig].value) {
         Ok(Ok(value)) => *value,
         Ok(Err(absent)) => return Verdict::Missing(absent.reason.to_string()),
         Err(error) => return Verdict::Missing(error.to_string()),

@@ -2,10 +2,11 @@
 
 use foldhash::HashMap;
 
+use super::ids::{Group, Scope};
 use super::inputs::Input;
 use super::sheet::Sheet;
 use crate::event::slug;
-use crate::figure::{Expr, Fig};
+use crate::figure::{Expr, Fig, FigureId};
 
 /// Dotted paths as a tree, each level in the order first seen. The root is the empty path.
 #[derive(Default)]
@@ -72,24 +73,34 @@ impl Categories {
     }
 
     /// Defines `<group>.<category>` at every level, and their total as `total_id`.
-    pub fn define(&self, sheet: &mut Sheet<'_>, group: &str, total_id: &str, label: &str) -> Fig {
-        let total = self.sum_of(sheet, group, "", label);
+    pub fn define(
+        &self,
+        sheet: &mut Sheet<'_>,
+        group: impl Into<FigureId>,
+        total_id: impl Into<FigureId>,
+        label: &str,
+    ) -> Fig {
+        let total = self.sum_of(sheet, &group.into(), "", label);
         sheet.money(total_id, label, total)
     }
 
-    fn sum_of(&self, sheet: &mut Sheet<'_>, group: &str, path: &str, label: &str) -> Expr {
+    pub fn define_group(&self, sheet: &mut Sheet<'_>, scope: Scope, group: Group) -> Fig {
+        self.define(sheet, scope.of(group), scope.of(group.total()), group.label())
+    }
+
+    fn sum_of(&self, sheet: &mut Sheet<'_>, group: &FigureId, path: &str, label: &str) -> Expr {
         let own = self.amounts.get(path).map(|amounts| Expr::sum(amounts.iter().copied()));
         let mut parts = Vec::new();
         for child in self.tree.children(path) {
             let label = format!("{label}: {}", self.names[child]);
             let sum = self.sum_of(sheet, group, child, &label);
-            parts.push(sheet.money(&format!("{group}.{child}"), label, sum));
+            parts.push(sheet.money(group.child(child), label, sum));
         }
         match own {
             Some(own) if parts.is_empty() => return own,
             Some(own) => {
-                let id = [group, path, "unclassified"].into_iter().filter(|part| !part.is_empty());
-                let id = id.collect::<Vec<_>>().join(".");
+                let level = if path.is_empty() { group.clone() } else { group.child(path) };
+                let id = level.child("unclassified");
                 parts.push(sheet.money(&id, format!("{label}: Unclassified"), own));
             }
             None => (),

@@ -4,10 +4,10 @@
 use std::collections::BTreeMap;
 
 use crate::calendar::Date;
-use crate::event::{Kind, Nature};
-use crate::figure::{Book, Derivation, Fig, Figure, Unit};
+use crate::event::{Kind, Nature, Selection};
+use crate::figure::{Derivation, Fig, Figure, FigureGraph, Unit};
 use crate::money;
-use crate::replay::{Fund, Lot, Selection, Sum};
+use crate::replay::{Fund, PostedTotal, Sum};
 
 const ID_PREFIX: &str = "recorded.";
 
@@ -33,33 +33,35 @@ pub(super) struct Inputs {
 }
 
 impl Inputs {
-    pub fn gather(fund: &Fund, through: Date, book: &mut Book) -> Self {
+    pub fn gather(fund: &Fund, through: Date, graph: &mut FigureGraph) -> Self {
         let calendar = fund.calendar();
         let mut years: BTreeMap<(Kind, i32), Vec<Input>> = BTreeMap::new();
         for &kind in Kind::ALL {
-            let mut groups: BTreeMap<(Date, Date, &str, i32), Vec<&Lot>> = BTreeMap::new();
+            let mut groups: BTreeMap<(Date, Date, &str, i32), Vec<&PostedTotal>> = BTreeMap::new();
             // A statement of the next day may stand in for a year-end's.
             let reach = through.plus_days((kind.nature() == Nature::Statement).into());
-            for lot in fund.lots(kind, Date::MIN, reach) {
-                let heading = &lot.total.heading;
-                let date = calendar.effective(kind, heading.date);
+            for posted in fund.totals(kind, Date::MIN, reach) {
+                let key = &posted.total.key;
+                let date = calendar.effective(kind, key.date);
                 let year = calendar.year_of(date);
                 let (from, to) = if kind.is_stated() {
                     (date, date)
                 } else {
                     (calendar.start(year), calendar.end(year).min(through))
                 };
-                let fiscal_year = calendar.year_for(kind, heading.date, heading.fiscal_year);
-                groups.entry((from, to, &lot.slug, fiscal_year)).or_default().push(lot);
+                let fiscal_year = calendar.year_for(kind, key.date, key.fiscal_year);
+                groups.entry((from, to, &posted.slug, fiscal_year)).or_default().push(posted);
             }
             let mut groups: Vec<_> = groups.into_iter().collect();
-            groups.sort_by_cached_key(|(_, lots)| lots.iter().map(|lot| lot.first_event()).min());
-            for ((from, to, category, fiscal_year), lots) in groups {
+            groups.sort_by_cached_key(|(_, totals)| {
+                totals.iter().map(|posted| posted.first_event()).min()
+            });
+            for ((from, to, category, fiscal_year), totals) in groups {
                 let selection =
                     Selection { kind, from, to, category: category.into(), fiscal_year };
                 let year = calendar.year_of(to);
                 if let Some(input) =
-                    define(book, selection, year, calendar.end(year).min(through), &lots)
+                    define(graph, selection, year, calendar.end(year).min(through), &totals)
                 {
                     years.entry((kind, year)).or_default().push(input);
                 }
@@ -83,26 +85,26 @@ impl Inputs {
     }
 }
 
-/// `None` if every event in `lots` has been reversed.
+/// `None` if every event in `totals` has been reversed.
 fn define(
-    book: &mut Book,
+    graph: &mut FigureGraph,
     selection: Selection,
     year: i32,
     close: Date,
-    lots: &[&Lot],
+    totals: &[&PostedTotal],
 ) -> Option<Input> {
     let mut sum = Sum::default();
-    lots.iter().for_each(|lot| sum.add(lot));
-    let date_of = |lot: &Lot| lot.total.heading.date;
-    let cent_days = lots
+    totals.iter().for_each(|posted| sum.add(posted));
+    let date_of = |posted: &PostedTotal| posted.total.key.date;
+    let cent_days = totals
         .iter()
-        .map(|lot| lot.total.cents * i128::from(selection.to.days_since(date_of(lot))))
+        .map(|posted| posted.total.cents * i128::from(selection.to.days_since(date_of(posted))))
         .sum();
     if !sum.is_recorded() && (cent_days == 0 || !selection.kind.is_flow()) {
         return None;
     }
-    let first = lots.iter().min_by_key(|lot| lot.first_event())?;
-    let category = first.total.heading.category.clone();
+    let first = totals.iter().min_by_key(|posted| posted.first_event())?;
+    let category = first.total.key.category.clone();
     let (mut id, mut label) =
         (format!("{ID_PREFIX}{}", selection.kind), selection.kind.label().to_owned());
     if !selection.category.is_empty() {
@@ -119,8 +121,8 @@ fn define(
     }
     let (value, derivation) =
         (Ok(money::dollars(sum.cents)), Derivation::Events(selection.clone()));
-    let fig = book.add(Figure { year, id, label, unit: Unit::Money, value, derivation });
+    let fig = graph.add(Figure { year, id, label, unit: Unit::Money, value, derivation });
     let only_date =
-        Some(date_of(first)).filter(|&date| lots.iter().all(|lot| date_of(lot) == date));
+        Some(date_of(first)).filter(|&date| totals.iter().all(|posted| date_of(posted) == date));
     Some(Input { fig, selection, category, only_date, cent_days })
 }

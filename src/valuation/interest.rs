@@ -9,9 +9,10 @@ use rust_decimal::{Decimal, MathematicalOps};
 use super::inputs::Input;
 use super::sheet::{Sheet, total};
 use crate::event::{Kind, Nature};
-use crate::figure::{Absent, Derivation, Expr, Fig, Figure, Unit};
+use crate::figure::{Absent, Derivation, Expr, Fig, Figure, FigureId, Unit};
 use crate::money;
-use crate::replay::{PartYear, PaymentTiming, Timing};
+use crate::plan::{PartYear, PaymentTiming, Timing};
+use crate::valuation::ids::Id;
 
 pub(super) const HALF: Decimal = Decimal::from_parts(5, 0, 0, false, 1);
 
@@ -28,7 +29,7 @@ impl<'a> Sheet<'a> {
     /// The rate at which the year's flows compound, if they do.
     fn compounding(&self) -> Option<Decimal> {
         let rate = self.value(self.opening_rate()).filter(|rate| !rate.is_zero());
-        rate.filter(|_| self.basis.part_year == PartYear::Compound)
+        rate.filter(|_| self.basis.interest.part_year == PartYear::Compound)
     }
 
     fn compound_weight(&self, part: impl Into<Expr>) -> Expr {
@@ -40,7 +41,7 @@ impl<'a> Sheet<'a> {
     pub fn held_since_opening(&self, amount: impl Into<Expr>) -> Expr {
         match self.compounding() {
             Some(_) if self.is_interim() => {
-                amount.into() * self.compound_weight(self.get("interim.elapsed"))
+                amount.into() * self.compound_weight(self.get(Id::InterimElapsed))
             }
             _ => self.pro_rata(amount),
         }
@@ -56,7 +57,7 @@ impl<'a> Sheet<'a> {
 
     /// What 1 at the start of a year is worth in the middle of it.
     fn to_mid_year(&self, rate: Fig) -> Expr {
-        match self.basis.part_year {
+        match self.basis.interest.part_year {
             // Both must come to the same at the year's end.
             PartYear::Simple => Expr::one_plus(rate) / Expr::one_plus(rate / 2),
             PartYear::Mixed | PartYear::Compound => Expr::power(Expr::one_plus(rate), HALF),
@@ -104,7 +105,7 @@ impl<'a> Sheet<'a> {
         let [added, deducted] = [Nature::Inflow, Nature::Outflow]
             .map(|nature| total(Kind::of_nature(nature).flat_map(|kind| self.split_flows(kind).0)));
         self.money(
-            "smoothing.as_investment_income",
+            Id::SmoothingAsInvestmentIncome,
             "Other flows counted as investment income",
             added - deducted,
         );
@@ -143,9 +144,10 @@ impl<'a> Sheet<'a> {
                 None => flow.fig * days / days_in_year,
             };
         }
-        let Figure { id, label, .. } = &self.book[flow.fig];
-        let (id, label) = (format!("{id}.weighted"), format!("{label}, weighted by date"));
-        let correction_id = format!("{id}_for_compounding");
+        let Figure { id, label, .. } = &self.graph[flow.fig];
+        let (id, label) =
+            (FigureId::spelled(format!("{id}.weighted")), format!("{label}, weighted by date"));
+        let correction_id = FigureId::spelled(format!("{id}_for_compounding"));
         if self.get(&id) == Fig::NONE {
             let simple = money::dollars(flow.cent_days) / Decimal::from(days_in_year);
             self.leaf(
@@ -179,10 +181,10 @@ impl<'a> Sheet<'a> {
     fn compound_weighted(&self, flow: &Input, rate: Decimal) -> Option<Decimal> {
         let days_in_year = Decimal::from(self.calendar.days_in(self.year));
         let daily = ((Decimal::ONE + rate).checked_ln()? / days_in_year).checked_exp()?;
-        self.fund.select(&flow.selection).try_fold(Decimal::ZERO, |sum, lot| {
-            let growth = daily.checked_powi(self.date.days_since(lot.total.heading.date).into())?;
+        self.fund.select(&flow.selection).try_fold(Decimal::ZERO, |sum, posted| {
+            let growth = daily.checked_powi(self.date.days_since(posted.total.key.date).into())?;
             sum.checked_add(
-                money::dollars(lot.total.cents)
+                money::dollars(posted.total.cents)
                     .checked_mul((growth - Decimal::ONE).checked_div(rate)?)?,
             )
         })

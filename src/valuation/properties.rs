@@ -12,7 +12,7 @@ use crate::census::{Blocks, Census};
 use crate::error::Problems;
 use crate::event::Kind;
 use crate::figure::Unit;
-use crate::import::{Input, ReadOptions};
+use crate::import::{EventReader, Input};
 use crate::money::{dollars, plain};
 use crate::record::stage_files;
 use crate::replay::Fund;
@@ -32,7 +32,7 @@ pub(super) fn fund_of(plan: &str, events: &str) -> Fund {
         Input::from_bytes("events.csv", events.as_bytes()),
     ];
     let (empty, mut problems) = (Fund::known_at(0, [0; 32].into()), Problems::default());
-    let stage = stage_files(&empty, &inputs, &ReadOptions::default(), &mut problems).unwrap();
+    let stage = stage_files(&empty, &inputs, &EventReader::default(), &mut problems).unwrap();
     problems.check().unwrap();
     stage.laid_over(&empty).unwrap()
 }
@@ -41,7 +41,7 @@ const FIRST: i32 = 2019;
 const LAST: i32 = 2022;
 
 #[derive(Clone, Debug)]
-struct Row {
+struct Flow {
     date: Date,
     kind: Kind,
     category: &'static str,
@@ -53,7 +53,7 @@ struct Row {
 struct History {
     calendar: Calendar,
     basis: String,
-    rows: Vec<Row>,
+    rows: Vec<Flow>,
 }
 
 impl History {
@@ -63,7 +63,7 @@ impl History {
              assets.recognition = 0.2\namortization.years = 15\ncontribution.minimum = {{ 2024 = '3/7' }}\n{}",
             self.calendar, self.basis
         );
-        let line = |row: &Row| {
+        let line = |row: &Flow| {
             let year = row.fiscal_year.map(|year| year.to_string()).unwrap_or_default();
             format!(
                 "{},{},{},{},{year}\n",
@@ -89,7 +89,7 @@ impl History {
     }
 }
 
-fn year_of_rows(calendar: Calendar, year: i32) -> impl Strategy<Value = Vec<Row>> {
+fn year_of_rows(calendar: Calendar, year: i32) -> impl Strategy<Value = Vec<Flow>> {
     let flow = (
         0..8usize,
         0..365i32,
@@ -101,7 +101,7 @@ fn year_of_rows(calendar: Calendar, year: i32) -> impl Strategy<Value = Vec<Row>
     (prop::collection::vec(flow, 1..12), certified).prop_map(
         move |(flows, [in_payment, active, cost, due, cut])| {
             let date = calendar.end(year);
-            let stated = |kind, category, cents, fiscal_year| Row {
+            let stated = |kind, category, cents, fiscal_year| Flow {
                 date,
                 kind,
                 category,
@@ -126,7 +126,7 @@ fn year_of_rows(calendar: Calendar, year: i32) -> impl Strategy<Value = Vec<Row>
                 let kind =
                     if cents % 3 == 0 { Kind::EmployerContribution } else { Kind::ALL[kind] };
                 let fiscal_year = (kind == Kind::EmployerContribution).then_some(year + shift);
-                rows.push(Row { date: date.plus_days(-days), kind, category, cents, fiscal_year });
+                rows.push(Flow { date: date.plus_days(-days), kind, category, cents, fiscal_year });
             }
             rows
         },
@@ -172,9 +172,9 @@ proptest! {
 
     #[test]
     fn splitting_a_total_into_many_payments_changes_no_figure(history in history(OPTIONS), parts in 2..9i64) {
-        let split = |row: &Row| {
+        let split = |row: &Flow| {
             let (part, row) = (row.cents / parts, row.clone());
-            (0..parts).map(move |at| Row { cents: if at == 0 { row.cents - part * (parts - 1) } else { part }, ..row.clone() })
+            (0..parts).map(move |at| Flow { cents: if at == 0 { row.cents - part * (parts - 1) } else { part }, ..row.clone() })
         };
         let rows = history.rows.iter().flat_map(split).collect();
         prop_assert_eq!(history.figures(), History { rows, ..history }.figures());
@@ -210,7 +210,7 @@ proptest! {
         let mut nudged = history.clone();
         which.get_mut(&mut nudged.rows).cents += 100;
         for (before, after) in history.valuations().iter().zip(nudged.valuations()) {
-            for (id, value) in before.figures().filter(|(id, _)| before.book[before.find(id).unwrap()].unit == Unit::Money) {
+            for (id, value) in before.figures().filter(|(id, _)| before.graph[before.find(id).unwrap()].unit == Unit::Money) {
                 let moved = after.figure(&id).unwrap() - value;
                 prop_assert!(moved.abs() <= Decimal::from(5), "{id} moved by {moved}");
             }

@@ -2,16 +2,15 @@
 
 use rust_decimal::Decimal;
 
-use super::Break;
 use super::computed::Computed;
 use super::inputs::{Input, Inputs};
 use crate::calendar::{Calendar, Date};
 use crate::event::Kind;
-use crate::figure::{Absent, Book, Derivation, Expr, Fig, Figure, Unit};
-use crate::replay::{Basis, Fund};
-
-/// The start of the id of a figure on last year's assumptions.
-pub(super) const PRIOR_BASIS: &str = "prior_basis.";
+use crate::figure::{Absent, Derivation, Expr, Fig, Figure, FigureGraph, FigureId, Unit};
+use crate::plan::keys::Interest;
+use crate::plan::{Basis, Key, no_interest};
+use crate::replay::Fund;
+use crate::valuation::ids::{Id, Scope};
 
 /// What a year has to say beside its figures.
 #[derive(Default)]
@@ -24,7 +23,7 @@ pub(super) struct Remarks {
 }
 
 pub(super) struct Sheet<'a> {
-    pub book: &'a mut Book,
+    pub graph: &'a mut FigureGraph,
     pub inputs: &'a Inputs,
     pub fund: &'a Fund,
     pub calendar: Calendar,
@@ -39,20 +38,13 @@ pub(super) struct Sheet<'a> {
     /// Why the year's census could not be valued, if that was tried.
     pub census_fault: Option<&'a str>,
     pub remarks: Remarks,
-    /// Goes before the id of each figure that is defined or got.
-    prefix: &'static str,
-}
-
-pub(super) fn no_interest(date: Date) -> String {
-    format!(
-        "no basis gives the interest rate at {date}; append a plan file with a [[basis]] that sets \
-         interest and has effective = {date} or earlier"
-    )
+    /// Of each figure that is defined or got.
+    scope: Scope,
 }
 
 impl<'a> Sheet<'a> {
     pub fn new(
-        book: &'a mut Book,
+        graph: &'a mut FigureGraph,
         inputs: &'a Inputs,
         fund: &'a Fund,
         date: Date,
@@ -62,7 +54,7 @@ impl<'a> Sheet<'a> {
         let (calendar, remarks) = (fund.calendar(), Remarks::default());
         let year = calendar.year_of(date);
         Self {
-            book,
+            graph,
             inputs,
             fund,
             calendar,
@@ -73,7 +65,7 @@ impl<'a> Sheet<'a> {
             computed: None,
             census_fault: None,
             remarks,
-            prefix: "",
+            scope: Scope::Own,
         }
     }
 
@@ -89,30 +81,30 @@ impl<'a> Sheet<'a> {
         self.calendar.end(self.year - 1)
     }
 
-    /// Runs `derive` with `prefix` before every id, to repeat a calculation on other inputs.
-    pub fn scoped(&mut self, prefix: &'static str, derive: impl FnOnce(&mut Self)) {
-        let outer = std::mem::replace(&mut self.prefix, prefix);
+    /// Runs `derive` in `scope`, to repeat a calculation on other inputs.
+    pub fn scoped(&mut self, scope: Scope, derive: impl FnOnce(&mut Self)) {
+        let outer = std::mem::replace(&mut self.scope, scope);
         derive(self);
-        self.prefix = outer;
+        self.scope = outer;
     }
 
     /// This year's figure; [`Fig::NONE`] if it has none.
-    pub fn get(&self, id: &str) -> Fig {
-        self.book.find(self.year, &format!("{}{id}", self.prefix))
+    pub fn get(&self, id: impl Into<FigureId>) -> Fig {
+        self.graph.find(self.year, self.scope.of(id))
     }
 
     /// This year's, whatever the scope.
-    pub fn shared(&self, id: &str) -> Fig {
-        self.book.find(self.year, id)
+    pub fn shared(&self, id: impl Into<FigureId>) -> Fig {
+        self.graph.find(self.year, id)
     }
 
     /// Last year's.
-    pub fn last(&self, id: &str) -> Fig {
-        self.book.find(self.year - 1, id)
+    pub fn last(&self, id: impl Into<FigureId>) -> Fig {
+        self.graph.find(self.year - 1, id)
     }
 
     pub fn value(&self, fig: Fig) -> Option<Decimal> {
-        self.book.value(fig)
+        self.graph.value(fig)
     }
 
     pub fn is_positive(&self, fig: Fig) -> bool {
@@ -122,40 +114,50 @@ impl<'a> Sheet<'a> {
     /// A figure whose value is given, not worked out from others.
     pub fn leaf(
         &mut self,
-        id: &str,
+        id: impl Into<FigureId>,
         label: impl Into<String>,
         unit: Unit,
         value: Result<Decimal, Absent>,
         derivation: Derivation,
     ) -> Fig {
-        let id = format!("{}{id}", self.prefix);
-        self.book.add(Figure { year: self.year, id, label: label.into(), unit, value, derivation })
+        let id = self.scope.of(id).to_string();
+        self.graph.add(Figure { year: self.year, id, label: label.into(), unit, value, derivation })
     }
 
     pub fn define(
         &mut self,
-        id: &str,
+        id: impl Into<FigureId>,
         label: impl Into<String>,
         unit: Unit,
         formula: impl Into<Expr>,
     ) -> Fig {
         let formula = formula.into();
-        self.leaf(id, label, unit, formula.value(self.book), Derivation::Formula(formula))
+        self.leaf(id, label, unit, formula.value(self.graph), Derivation::Formula(formula))
     }
 
     /// A sum or difference of amounts, which keeps its cents.
-    pub fn money(&mut self, id: &str, label: impl Into<String>, formula: impl Into<Expr>) -> Fig {
+    pub fn money(
+        &mut self,
+        id: impl Into<FigureId>,
+        label: impl Into<String>,
+        formula: impl Into<Expr>,
+    ) -> Fig {
         self.define(id, label, Unit::Money, formula)
     }
 
     /// A computed amount, rounded to whole dollars before later lines use it.
-    pub fn rounded(&mut self, id: &str, label: impl Into<String>, formula: impl Into<Expr>) -> Fig {
+    pub fn rounded(
+        &mut self,
+        id: impl Into<FigureId>,
+        label: impl Into<String>,
+        formula: impl Into<Expr>,
+    ) -> Fig {
         self.money(id, label, Expr::round(formula))
     }
 
     pub fn percent(
         &mut self,
-        id: &str,
+        id: impl Into<FigureId>,
         label: impl Into<String>,
         part: impl Into<Expr>,
         whole: impl Into<Expr>,
@@ -164,33 +166,43 @@ impl<'a> Sheet<'a> {
     }
 
     /// Another figure under this id and label; nothing if there is no such figure.
-    pub fn alias(&mut self, id: &str, label: impl Into<String>, fig: Fig) -> Fig {
-        if fig == Fig::NONE { fig } else { self.define(id, label, self.book[fig].unit, fig) }
+    pub fn alias(&mut self, id: impl Into<FigureId>, label: impl Into<String>, fig: Fig) -> Fig {
+        if fig == Fig::NONE { fig } else { self.define(id, label, self.graph[fig].unit, fig) }
     }
 
     /// An amount that should be there but cannot be derived.
-    pub fn absent(&mut self, id: &str, label: impl Into<String>, absent: Absent) -> Fig {
+    pub fn absent(
+        &mut self,
+        id: impl Into<FigureId>,
+        label: impl Into<String>,
+        absent: Absent,
+    ) -> Fig {
         let derivation = Derivation::Described(absent.reason.to_string());
         self.leaf(id, label, Unit::Money, Err(absent), derivation)
     }
 
-    /// A number that the basis gives under `key`, or its default.
-    pub fn assumption(
+    /// The number that the basis gives under `key`, or its default.
+    pub fn assumption(&mut self, id: impl Into<FigureId>, key: &Key) -> Fig {
+        self.assumption_as(id, key, (key.label, key.value_type.unit), self.basis.number(key))
+    }
+
+    /// A part of a key's value, or a number that follows from it.
+    pub fn assumption_as(
         &mut self,
-        id: &str,
-        label: impl Into<String>,
-        unit: Unit,
-        key: &str,
+        id: impl Into<FigureId>,
+        key: &Key,
+        (label, unit): (&str, Unit),
         value: Option<Decimal>,
     ) -> Fig {
-        let derivation = match self.basis.origins.get(key) {
-            Some(origin) => Derivation::Assumption { key: key.into(), event: origin.event },
-            None => Derivation::Described(format!("The basis does not set {key}.")),
+        let name = key.name;
+        let derivation = match self.basis.origin(key) {
+            Some(origin) => Derivation::Assumption { key: name.into(), event: origin.event },
+            None => Derivation::Described(format!("The basis does not set {name}.")),
         };
-        let value = value.ok_or_else(|| match key {
-            "interest" => Absent::refusing(no_interest(self.date)),
-            _ => Absent::because(format!(
-                "the basis at {} does not set {key}; add it to the plan file",
+        let value = value.ok_or_else(|| match name == Interest::rate.name {
+            true => Absent::refusing(no_interest(self.date)),
+            false => Absent::because(format!(
+                "the basis at {} does not set {name}; add it to the plan file",
                 self.date
             )),
         });
@@ -206,17 +218,11 @@ impl<'a> Sheet<'a> {
     }
 
     pub fn derive_rates(&mut self) {
-        self.assumption(
-            "basis.interest",
-            "Interest rate",
-            Unit::Rate,
-            "interest",
-            self.basis.interest,
-        );
+        self.assumption(Id::BasisInterest, Interest::rate);
         if self.is_interim() {
             let days = Expr::from(self.date.days_since(self.opening_date()));
             self.define(
-                "interim.elapsed",
+                Id::InterimElapsed,
                 "Part of the year gone",
                 Unit::Factor,
                 days / self.calendar.days_in(self.year),
@@ -226,17 +232,17 @@ impl<'a> Sheet<'a> {
 
     /// The rate in force now.
     pub fn rate(&self) -> Fig {
-        self.book.find(self.year, "basis.interest")
+        self.graph.find(self.year, Id::BasisInterest)
     }
 
     /// The rate in force at the previous valuation, at which this year is expected to earn.
     pub fn opening_rate(&self) -> Fig {
-        self.last("basis.interest")
+        self.last(Id::BasisInterest)
     }
 
     /// A year's amount, in proportion to the part of the year gone.
     pub fn pro_rata(&self, amount: impl Into<Expr>) -> Expr {
-        if self.is_interim() { amount.into() * self.get("interim.elapsed") } else { amount.into() }
+        if self.is_interim() { amount.into() * self.get(Id::InterimElapsed) } else { amount.into() }
     }
 
     /// The year's flows of a kind, to date.
@@ -282,4 +288,13 @@ pub(super) fn some_total<'a>(inputs: impl IntoIterator<Item = &'a Input>) -> Opt
 pub(super) fn latest(inputs: Vec<&Input>) -> Option<Expr> {
     let date = inputs.iter().map(|input| input.selection.to).max()?;
     some_total(inputs.into_iter().filter(|input| input.selection.to == date))
+}
+
+/// Something that does not add up, or that would give a wrong dollar in silence.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Break {
+    pub date: Date,
+    pub message: String,
+    /// Where the statement and the flows disagree: the statement less the flows.
+    pub difference: Option<Decimal>,
 }

@@ -6,8 +6,9 @@ use super::{Break, Valuation};
 use crate::census::Census;
 use crate::error::{Error, Result};
 use crate::event::Kind;
-use crate::figure::{Cell, Derivation, Exhibit, Fig, Figure, Line, Style};
+use crate::figure::{Cell, Derivation, Exhibit, Fig, Figure, FigureId, Line, Style};
 use crate::replay::Fund;
+use crate::valuation::ids::Id;
 
 impl Valuation {
     /// Values `laid`, which is `recorded` with `files` over it, and shows what they change.
@@ -36,7 +37,7 @@ impl Valuation {
             let date = self.calendar.end(year).min(self.as_of);
             let is_recorded_liability = |figure: &Figure| match &figure.derivation {
                 Derivation::Events(selection) if selection.kind == Kind::Liability => {
-                    laid.select(selection).any(|lot| lot.commit <= recorded.commit)
+                    laid.select(selection).any(|posted| posted.commit <= recorded.commit)
                 }
                 _ => false,
             };
@@ -44,10 +45,10 @@ impl Valuation {
             // Assumptions that are stated for the first time are no change.
             let is_changed =
                 old.assumptions().is_ok_and(|old| old.can_value() && Ok(old) != new.assumptions());
-            if (old.interest != new.interest || is_changed)
+            if (old.interest.rate != new.interest.rate || is_changed)
                 && self
-                    .book
-                    .rests_on(self.book.find(year, "liability.total"), is_recorded_liability)
+                    .graph
+                    .rests_on(self.graph.find(year, Id::LiabilityTotal), is_recorded_liability)
             {
                 let message = format!(
                     "the what-if changes the interest rate or an assumption at {date}, but the liability is the one certified \
@@ -74,13 +75,14 @@ impl Valuation {
             .collect();
         let mut lines = Vec::new();
         for fig in figs {
-            let Figure { year, id, label, unit, value, .. } = self.book[fig].clone();
-            let old = before.book[before.book.find(year, &id)].value.clone();
+            let Figure { year, id, label, unit, value, .. } = self.graph[fig].clone();
+            let old =
+                before.graph[before.graph.find(year, FigureId::spelled(id.clone()))].value.clone();
             if old.as_ref().ok() == value.as_ref().ok() {
                 continue;
             }
             let mut add = |side: &str, suffix: &str, value, derivation| {
-                self.book.add(Figure {
+                self.graph.add(Figure {
                     year,
                     id: format!("what_if.{side}.{id}"),
                     label: format!("{label}, {suffix}"),

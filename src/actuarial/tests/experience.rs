@@ -3,18 +3,18 @@ use std::collections::BTreeMap;
 use super::properties::{METHODS, basis};
 use super::*;
 
-type Year = (Option<Person<'static>>, Option<Person<'static>>, Option<Fate>);
+type Year = (Option<Person<'static>>, Option<Person<'static>>, Option<MemberOutcome>);
 
 /// The losses by source, and the whole loss as the two valuations give it.
 fn losses(basis: &str, members: &[Year]) -> (BTreeMap<Source, Decimal>, Decimal) {
     let assumptions = read(basis).unwrap();
     let opening = model(&assumptions);
     let closing = Model::new(&assumptions, "2021-06-30".parse().unwrap(), 2022);
-    let run = Run::new(Decimal::new(7, 2), assumptions.method());
+    let run = Run::new(Decimal::new(7, 2), assumptions.conventions.method);
     let mut comparison = Comparison::new(&opening, &closing);
-    let (mut at_start, mut at_end) = (Roll::new(&opening), Roll::new(&closing));
-    for (before, after, fate) in members {
-        comparison.add(before.as_ref(), after.as_ref(), *fate).unwrap();
+    let (mut at_start, mut at_end) = (Aggregator::new(&opening), Aggregator::new(&closing));
+    for (before, after, outcome) in members {
+        comparison.add(before.as_ref(), after.as_ref(), *outcome).unwrap();
         before.iter().for_each(|person| at_start.add(person).unwrap());
         after.iter().for_each(|person| at_end.add(person).unwrap());
     }
@@ -43,19 +43,19 @@ fn quiet_year() -> Vec<Year> {
 
 fn injected() -> Vec<(Source, usize, Year)> {
     let quiet = quiet_year();
-    let becomes = |member: usize, after, fate| (quiet[member].0, after, fate);
-    let moved = Some(Fate::Moved);
+    let becomes = |member: usize, after, outcome| (quiet[member].0, after, outcome);
+    let moved = Some(MemberOutcome::Moved);
     let disabled = person("ordinary_disability", Role::Disabled, 41, 24_000);
     vec![
-        (Source::Mortality, 4, becomes(4, None, Some(Fate::Died))),
-        (Source::Mortality, 0, becomes(0, None, Some(Fate::Died))),
+        (Source::Mortality, 4, becomes(4, None, Some(MemberOutcome::Died))),
+        (Source::Mortality, 0, becomes(0, None, Some(MemberOutcome::Died))),
         (Source::Retirement, 1, becomes(1, Some(pensioner(59, 90_000)), moved)),
         (Source::Disability, 0, becomes(0, Some(disabled), moved)),
         (Source::Termination, 2, becomes(2, None, moved)),
         (Source::Pay, 1, becomes(1, Some(active(59, 31, 90_000)), None)),
         (Source::Allowances, 4, becomes(4, Some(pensioner(76, 33_000)), None)),
         (Source::NewEntrants, 6, (None, Some(active(35, 5, 50_000)), moved)),
-        (Source::Data, 4, becomes(4, Some(pensioner(71, 30_450)), Some(Fate::Corrected))),
+        (Source::Data, 4, becomes(4, Some(pensioner(71, 30_450)), Some(MemberOutcome::Corrected))),
         (Source::Data, 0, becomes(0, Some(active(41, 18, 61_800)), None)),
     ]
 }
@@ -86,7 +86,7 @@ fn the_sources_sum_to_the_whole_and_one_cause_moves_only_its_own() {
 fn deaths_as_expected_bring_neither_gain_nor_loss() {
     // Of four aged 6 on table L, one dies.
     let mut members = vec![(Some(pensioner(6, 1_000)), Some(pensioner(7, 1_000)), None); 4];
-    members[0] = (members[0].0, None, Some(Fate::Died));
+    members[0] = (members[0].0, None, Some(MemberOutcome::Died));
     let (sources, _) = losses(TABLE_L, &members);
     assert!(sources.values().all(|loss| loss.abs() <= Decimal::ONE), "{sources:?}");
 }

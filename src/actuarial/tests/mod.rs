@@ -11,6 +11,8 @@ use rust_decimal::prelude::ToPrimitive;
 use serde_json::Value;
 
 use super::*;
+use crate::plan::keys::is_basis_key;
+use crate::plan::{Assumptions, Sex};
 
 /// 100, 90, ..., 10 lives at ages 0 to 9.
 const TABLE_L: &str = r#"mortality.default.unisex.rates = { 0 = "1/10", 1 = "1/9", 2 = "1/8", 3 = "1/7", 4 = "1/6", 5 = "1/5", 6 = "1/4", 7 = "1/3", 8 = "1/2", 9 = 1 }
@@ -33,9 +35,8 @@ fn read(text: &str) -> Result<Assumptions, String> {
     let mut settings = Vec::new();
     let mut open = vec![(Vec::new(), as_held(toml::Value::Table(text.parse().unwrap())))];
     while let Some((path, value)) = open.pop() {
-        let is_whole = |first: &String| key_depth(first) == Some(path.len());
         match value {
-            Value::Object(table) if !path.first().is_some_and(is_whole) => {
+            Value::Object(table) if !is_basis_key(&path.join(".")) => {
                 open.extend(table.into_iter().map(|(k, v)| ([path.clone(), vec![k]].concat(), v)));
             }
             value => settings.push((path.join("."), value)),
@@ -51,9 +52,9 @@ fn model(assumptions: &Assumptions) -> Model<'_> {
 fn try_value(basis: &str, interest: &str, people: &[Person]) -> Result<Liabilities, String> {
     let assumptions = read(basis)?;
     let model = model(&assumptions);
-    let mut roll = Roll::new(&model);
+    let mut roll = Aggregator::new(&model);
     people.iter().try_for_each(|person| roll.add(person))?;
-    let run = Run::new(interest.parse().unwrap(), assumptions.method());
+    let run = Run::new(interest.parse().unwrap(), assumptions.conventions.method);
     roll.finish().value(run).map_err(|unvalued| unvalued.reason)
 }
 

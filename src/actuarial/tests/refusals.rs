@@ -4,7 +4,7 @@ use super::*;
 fn a_setting_that_makes_no_sense_is_refused_with_the_reason() {
     let cases = [
         ("salary.increase = 4.7", "write 5% as 0.05"),
-        ("salary.increse = 0.04", "unknown field `increse`"),
+        ("salary.increse = 0.04", "did you mean \"salary.increase\""),
         ("marriage.married = '1/0'", "not a number"),
         ("decrement.death.rate = 0.1", "unknown variant `death`"),
         ("decrement.retirement = { rate = 0.1, by_age = { 50 = 0.1 } }", "exactly one"),

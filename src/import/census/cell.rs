@@ -2,7 +2,6 @@
 
 use rust_decimal::Decimal;
 
-use super::MEMBER;
 use crate::calendar::Date;
 use crate::event::{Birth, Sex, Years};
 use crate::import::Row;
@@ -23,9 +22,9 @@ pub(super) fn amount(row: &Row<'_>, column: usize) -> Option<Cents> {
     })
 }
 
-pub(super) fn count(row: &Row<'_>, column: usize) -> Option<u32> {
+pub(super) fn count(row: &Row<'_>, column: usize, member: usize) -> Option<u32> {
     match row.integer(column)? {
-        count if count != 1 && !row.text(MEMBER).is_empty() => row.reject(
+        count if count != 1 && !row.text(member).is_empty() => row.reject(
             column,
             "must be 1 in a row that names a member; leave the member out of a grouped row",
         ),

@@ -4,12 +4,11 @@ mod cell;
 
 use cell::{amount, birth, count, flag, past_date, sex, short, years};
 
-use super::spelling::quoted;
-use super::{Column, Input, ReadOptions, Row, Table, keyword};
+use super::{Column, Input, ReadOptions, Row, Table};
 use crate::calendar::{Calendar, Date};
 use crate::error::{Problem, Problems, Result, suggestion};
 use crate::event::{
-    Action, CensusEvent, Labels, MaybeCents, MaybeDate, Member, Service, Status, slug,
+    Action, CensusEvent, Labels, MaybeCents, MaybeDate, Member, Service, Status, keyword,
 };
 
 const MAX_SERVICE: i32 = 90;
@@ -99,29 +98,6 @@ pub(crate) fn read_census(
         problems.warn(Problem::in_file(&input.name, "has a header and no rows"));
     }
     Ok(())
-}
-
-/// What is wrong with a line of `[plan.statuses]`, whose value is JSON.
-pub(super) fn declaration_fault(name: &str, json: &str) -> Option<String> {
-    // A census means something else by the first four, and the figures' ids by the rest.
-    const TAKEN: [&str; 8] =
-        ["died", "dead", "deceased", "left", "employed", "retired", "in_payment", "total"];
-    let built_in = Status::ALL.map(Status::name);
-    if name.is_empty() || name.len() > MAX_LABEL_BYTES || name.contains('.') || slug(name) != name {
-        Some(format!(
-            "status {name:?} is not a plain name; write it in lower case with _ between words, like special_retirement"
-        ))
-    } else if built_in.iter().chain(&TAKEN).any(|taken| keyword(taken) == keyword(name)) {
-        Some(format!("status {name:?} has a meaning already; choose another name"))
-    } else if Status::parse(json.trim_matches('"')).is_none() {
-        Some(format!(
-            "statuses.{name} is {}; write the status that it is valued as, one of {}",
-            quoted(json.trim_matches('"')),
-            built_in.join(", ")
-        ))
-    } else {
-        None
-    }
 }
 
 /// What a status cell says.
@@ -287,7 +263,7 @@ impl Reader<'_> {
         let service = row.optional(SERVICE, |row, column| years(row, column, MAX_SERVICE));
         let hired = row.optional(HIRE, |row, column| past_date(row, column, date));
         let retired = row.optional(RETIREMENT, Row::date);
-        let count = row.optional(COUNT, count);
+        let count = row.optional(COUNT, |row, column| count(row, column, MEMBER));
         let member = Member {
             sex: sex?,
             birth: birth?,

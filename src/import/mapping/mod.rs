@@ -3,6 +3,7 @@
 mod parse;
 mod pattern;
 
+pub(super) use parse::read_mapping;
 use pattern::Pattern;
 use vested_ledger::Hash;
 
@@ -23,7 +24,7 @@ pub(crate) struct Mapping {
     pub name: String,
     pub hash: Hash,
     /// What it says of the export's sheet, date order, decimal mark and encoding.
-    options: ReadOptions,
+    pub(super) options: ReadOptions,
     /// The side that a positive amount is on; `None` where it is the event's own direction.
     positive: Option<Side>,
     theirs: Vec<(String, Use)>,
@@ -75,20 +76,6 @@ struct Rule {
     when: Vec<(Theirs, Vec<Pattern>)>,
     /// None, for rows to ignore.
     entries: Vec<Values>,
-}
-
-impl ReadOptions {
-    /// Reads event files through the mapping in `input`, which also fills what is unset here.
-    pub fn with_mapping(&self, input: &Input) -> Result<Self> {
-        let mapping = parse::mapping(input, self.encoding)?;
-        Ok(Self {
-            sheet: self.sheet.clone().or_else(|| mapping.options.sheet.clone()),
-            date_order: self.date_order.or(mapping.options.date_order),
-            decimal_mark: self.decimal_mark.or(mapping.options.decimal_mark),
-            encoding: self.encoding.or(mapping.options.encoding),
-            mapping: Some(mapping.into()),
-        })
-    }
 }
 
 /// Kept from row to row, so that none allocates.

@@ -6,10 +6,11 @@ use toml::de::{DeTable, DeValue};
 
 use super::{Columns, Mapping, Pattern, Rule, TEXTS, Theirs, Use, Values};
 use crate::error::{Problem, Problems, Result, suggestion};
+use crate::event::keyword;
 use crate::import::events::{kind_named, unknown_kind};
 use crate::import::spelling::date::{self, LAST_SHORT_YEAR, Written};
 use crate::import::spelling::number::Side;
-use crate::import::spelling::{keyword, quoted};
+use crate::import::spelling::quoted;
 use crate::import::{Input, ReadOptions};
 
 const MAX_RULES: usize = 10_000;
@@ -31,7 +32,10 @@ struct Parser<'a> {
     theirs: Vec<(String, Use)>,
 }
 
-pub(super) fn mapping(input: &Input, encoding: Option<&'static Encoding>) -> Result<Mapping> {
+pub(in crate::import) fn read_mapping(
+    input: &Input,
+    encoding: Option<&'static Encoding>,
+) -> Result<Mapping> {
     let text = input.text_in(encoding)?;
     let line_starts = text.match_indices('\n').map(|(at, _)| at + 1).collect();
     let mut parser = Parser {
@@ -209,7 +213,7 @@ impl Parser<'_> {
                 }
                 _ => {
                     if let Some(Err(reason)) =
-                        self.text(key, value).map(|text| mapping.options.fill(key, &text))
+                        self.text(key, value).map(|text| mapping.options.fill(key, &text.into()))
                     {
                         self.fault(value, reason);
                     }

@@ -8,9 +8,10 @@ use std::ops::Range;
 use encoding_rs::Encoding;
 
 use super::encoding::Decoding;
-use super::{Flaw, Form, Record, Span, push_clean};
+use super::{Flaw, Form, Record};
 use crate::error::{Error, Problem, Result};
 use crate::import::Input;
+use crate::import::source::record::{Span, push_clean};
 
 const MAX_ROW_BYTES: usize = 1 << 20;
 /// As many as a spreadsheet has.

@@ -5,9 +5,10 @@ use std::io::{self, Read};
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use unicode_normalization::UnicodeNormalization;
 
-use super::{is_invisible, is_odd_space, is_workbook};
+use super::is_workbook;
 use crate::error::{Problem, Result};
 use crate::import::input::{Bytes, CHUNK_BYTES, Input};
+use crate::import::source::record::{is_invisible, is_odd_space};
 
 /// Western words seldom have this many accented letters together; other scripts always do.
 const FOREIGN_RUN: usize = 4;
@@ -165,10 +166,7 @@ pub(in crate::import) fn opening_text(
     Ok(encoding.decode(&bytes).0.into_owned())
 }
 
-pub(in crate::import) fn whole_text(
-    input: &Input,
-    stated: Option<&'static Encoding>,
-) -> Result<String> {
+fn whole_text(input: &Input, stated: Option<&'static Encoding>) -> Result<String> {
     if is_workbook(input) {
         return Err(input.fault("is a workbook, where a text file is needed; check the path"));
     }
@@ -183,4 +181,25 @@ pub(in crate::import) fn whole_text(
         _ => c,
     };
     Ok(text.replace("\r\n", "\n").chars().filter(|&c| !is_invisible(c)).map(plain).nfc().collect())
+}
+
+/// The largest file that is read whole: a plan, a mapping or an XTbML table.
+const MAX_TEXT_BYTES: u64 = 16 << 20;
+
+impl Input {
+    /// The whole text, without byte-order marks, with `\n` line ends and ordinary spaces.
+    pub fn text(&self) -> Result<String> {
+        self.text_in(None)
+    }
+
+    /// As [`Self::text`], in an encoding that the user has stated.
+    pub fn text_in(&self, encoding: Option<&'static Encoding>) -> Result<String> {
+        if self.content().length > MAX_TEXT_BYTES {
+            return Err(self.fault(format!(
+                "is larger than {} MB, the limit for a plan, mapping or XTbML file; check that it is the right file",
+                MAX_TEXT_BYTES >> 20
+            )));
+        }
+        whole_text(self, encoding)
+    }
 }

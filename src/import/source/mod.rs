@@ -2,14 +2,14 @@
 
 mod delimited;
 mod encoding;
+mod record;
 mod workbook;
 
 use std::sync::Arc;
 
-use unicode_normalization::UnicodeNormalization;
-
 use delimited::Delimited;
-pub(super) use encoding::{assumed_encoding, opening_text, whole_text};
+pub(super) use encoding::{assumed_encoding, opening_text};
+pub(super) use record::{Flaw, Form, Record};
 use workbook::SheetRows;
 pub(super) use workbook::{Workbook, is_workbook};
 
@@ -17,66 +17,6 @@ use super::{Input, ReadOptions};
 use crate::error::Result;
 
 const SEPARATORS: [u8; 4] = *b",;\t|";
-
-/// What a workbook says a cell holds. A text file holds only text.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) enum Form {
-    #[default]
-    Text,
-    /// Written with a decimal point and no grouping, whatever the file's text cells use.
-    Number,
-    /// Written like 2010-06-30.
-    Date,
-}
-
-#[derive(Clone, Copy, Default)]
-struct Span {
-    start: u32,
-    end: u32,
-    form: Form,
-}
-
-/// One row's cells, trimmed and cleaned.
-#[derive(Clone, Copy)]
-pub(super) struct Record<'a> {
-    /// The line that it starts on, from 1.
-    pub line: u64,
-    pub flaw: Option<Flaw>,
-    text: &'a str,
-    spans: &'a [Span],
-}
-
-/// What is unusual about how a row of a text file is written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Flaw {
-    UnclosedQuote,
-    SeveralLines,
-    NoLineEnd,
-}
-
-impl<'a> Record<'a> {
-    pub fn width(&self) -> usize {
-        self.spans.len()
-    }
-
-    /// Empty past the row's end.
-    #[inline]
-    pub fn cell(&self, position: usize) -> &'a str {
-        self.spans
-            .get(position)
-            .map_or("", |span| &self.text[span.start as usize..span.end as usize])
-    }
-
-    #[inline]
-    pub fn form(&self, position: usize) -> Form {
-        self.spans.get(position).map_or(Form::Text, |span| span.form)
-    }
-
-    /// The cells that hold something, with their positions.
-    pub fn filled(self) -> impl Iterator<Item = (usize, &'a str)> {
-        (0..self.width()).map(move |at| (at, self.cell(at))).filter(|(_, cell)| !cell.is_empty())
-    }
-}
 
 /// One way to see a file as a grid: under one separator, or one of its sheets.
 #[derive(Clone)]
@@ -161,37 +101,5 @@ impl Source {
             Self::Text(rows) => rows.progress(),
             Self::Sheet(rows) => rows.progress(),
         }
-    }
-}
-
-/// Marks that carry no meaning and that only some programs keep.
-fn is_invisible(c: char) -> bool {
-    matches!(c, '\0' | '\u{1a}' | '\u{ad}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{feff}')
-        || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2060}')
-}
-
-fn is_odd_space(c: char) -> bool {
-    matches!(c, '\u{a0}' | '\u{2000}'..='\u{200a}' | '\u{202f}' | '\u{205f}' | '\u{3000}')
-}
-
-/// Adds a cell to `out` in the one form that every way of saving it leads to.
-fn push_clean(cell: &str, out: &mut String) {
-    let is_padding = |c: char| c.is_whitespace() || is_invisible(c);
-    let cell = cell.trim_matches(is_padding);
-    // ="00123" is how exports keep a spreadsheet from dropping the zeros.
-    let quoted = cell.strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"'));
-    let cell = quoted.filter(|inner| !inner.contains('"')).map_or(cell, str::trim);
-    if cell.bytes().all(|byte| (b' '..=b'~').contains(&byte)) {
-        return out.push_str(cell);
-    }
-    let mut previous = ' ';
-    for c in cell.chars().filter(|&c| !is_invisible(c)).nfc() {
-        match c {
-            '\n' if previous == '\r' => {}
-            '\r' => out.push('\n'),
-            _ if is_odd_space(c) => out.push(' '),
-            _ => out.push(c),
-        }
-        previous = c;
     }
 }

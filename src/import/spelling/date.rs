@@ -1,9 +1,8 @@
 //! Dates and fiscal years.
 
-use std::str::FromStr;
-
 use super::plain_char;
 use crate::calendar::{Date, YEARS};
+use crate::plan::DateOrder;
 
 const MAX_BYTES: usize = 100;
 /// A two-digit year is the latest that fits up to this one.
@@ -26,29 +25,8 @@ const MONTHS: [&str; 12] = [
 const WEEKDAYS: [&str; 7] =
     ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum DateOrder {
-    Mdy,
-    Dmy,
-    /// Needed only for two-digit years, and never inferred.
-    Ymd,
-}
-
-impl FromStr for DateOrder {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        match super::keyword(text).as_str() {
-            "mdy" | "monthfirst" => Ok(Self::Mdy),
-            "dmy" | "dayfirst" => Ok(Self::Dmy),
-            "ymd" | "yearfirst" => Ok(Self::Ymd),
-            _ => Err(format!("{text:?} is not a date order; use mdy, dmy or ymd")),
-        }
-    }
-}
-
 impl DateOrder {
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Mdy => "mdy",
             Self::Dmy => "dmy",
@@ -56,7 +34,7 @@ impl DateOrder {
         }
     }
 
-    pub fn described(self) -> &'static str {
+    pub(crate) fn described(self) -> &'static str {
         match self {
             Self::Mdy => "the month first",
             Self::Dmy => "the day first",

@@ -3,15 +3,6 @@
 pub(crate) mod date;
 pub(crate) mod number;
 
-pub(crate) use date::DateOrder;
-pub(crate) use number::DecimalMark;
-use unicode_normalization::UnicodeNormalization;
-
-/// A name without its case, spacing and punctuation: `Fiscal Year` and `fiscal_year` are equal.
-pub(crate) fn keyword(text: &str) -> String {
-    text.nfkc().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
-}
-
 /// A cell for a message: quoted, escaped, and cut short if long.
 pub(crate) fn quoted(cell: &str) -> String {
     match cell.char_indices().nth(60) {

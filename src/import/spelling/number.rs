@@ -1,11 +1,10 @@
 //! Amounts and other numbers.
 
-use std::str::FromStr;
-
 use rust_decimal::Decimal;
 
 use super::plain_char;
 use crate::money::{Cents, MAX_CENTS};
+use crate::plan::DecimalMark;
 
 const MAX_BYTES: usize = 100;
 /// What an exact decimal can hold.
@@ -33,26 +32,8 @@ const CURRENCIES: [(&str, char); 16] = [
     ("¥", '¥'),
 ];
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum DecimalMark {
-    Point,
-    Comma,
-}
-
-impl FromStr for DecimalMark {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        match text.trim().to_lowercase().as_str() {
-            "point" | "period" | "dot" | "." => Ok(Self::Point),
-            "comma" | "," => Ok(Self::Comma),
-            _ => Err(format!("{text:?} is not a decimal mark; use point or comma")),
-        }
-    }
-}
-
 impl DecimalMark {
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Point => "point",
             Self::Comma => "comma",

@@ -10,9 +10,10 @@ use crate::error::Problem;
 use crate::import::source::{Form, View};
 use crate::import::spelling::date::{self, LAST_SHORT_YEAR, Written};
 use crate::import::spelling::number::{self, NotCents, Numeral};
-use crate::import::spelling::{DateOrder, DecimalMark, quoted};
+use crate::import::spelling::quoted;
 use crate::import::{Input, ReadOptions};
 use crate::money::Cents;
+use crate::plan::{DateOrder, DecimalMark};
 
 /// Why a cell was not read: the rest of a sentence that starts with its column and text.
 pub(super) enum Unreadable {

@@ -1,9 +1,10 @@
 //! Finds the header among a file's first rows, and says where each column lies.
 
 use crate::error::{Error, Problem, Problems, Result, suggestion};
+use crate::event::keyword;
 use crate::import::source::{Record, Source, View};
 use crate::import::spelling::number::Side;
-use crate::import::spelling::{keyword, quoted};
+use crate::import::spelling::quoted;
 use crate::import::{Input, ReadOptions};
 
 /// The header must be among this many first rows that hold anything.

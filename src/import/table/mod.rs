@@ -5,15 +5,14 @@ mod conventions;
 mod header;
 mod row;
 mod shape;
+mod sum;
 mod totals;
-
-use std::cell::RefCell;
 
 use conventions::Conventions;
 use header::{ABSENT, Holds, Layout, Located};
 pub(crate) use header::{Column, Title};
 pub(crate) use row::Row;
-use totals::{Label, Sum};
+use sum::{Label, Sum};
 
 use super::source::{Form, Record, Source, assumed_encoding};
 use super::spelling::{date, quoted};
@@ -190,30 +189,6 @@ impl<'a> Table<'a> {
         for &column in &self.summed {
             self.sums[column].remove(self.amounts[column].unwrap_or(0));
         }
-    }
-
-    /// The next row of data, which reports its faults to `problems`.
-    #[inline]
-    pub fn next_row<'r>(&'r mut self, problems: &'r mut Problems) -> Result<Option<Row<'r>>> {
-        while self.source.advance()? {
-            let is_sound = self.read_amounts();
-            let record = self.source.record();
-            let is_regular = record.flaw.is_none()
-                && record.width() == self.named_width
-                && record.width() == self.layout.names.len();
-            if (is_regular || self.check_shape(problems))
-                && ((is_sound && self.is_plainly_data()) || self.sort_out(problems))
-            {
-                self.refuse_cut_amount(problems);
-                self.count_row();
-                let (record, problems) = (self.source.record(), RefCell::new(problems));
-                return Ok(Some(Row { table: self, record, problems }));
-            }
-        }
-        self.conventions.half_converted_dates().into_iter().for_each(|it| problems.push(it));
-        self.conventions.maybe_year_first().into_iter().for_each(|it| problems.warn(it));
-        self.input.check_unchanged()?;
-        Ok(None)
     }
 
     /// Whether some amount is there, and all that are there could be read.

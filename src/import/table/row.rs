@@ -7,7 +7,7 @@ use rust_decimal::Decimal;
 use super::Table;
 use super::conventions::{Unreadable, spreadsheet_error};
 use crate::calendar::Date;
-use crate::error::{Problem, Problems};
+use crate::error::{Problem, Problems, Result};
 use crate::import::source::{Form, Record};
 use crate::import::spelling::{date, number, quoted};
 use crate::money::Cents;
@@ -168,4 +168,30 @@ impl<'r> Row<'r> {
 
 fn is_shortened(text: &str) -> bool {
     text.contains(['E', 'e']) && text.replace(',', ".").parse::<f64>().is_ok()
+}
+
+impl Table<'_> {
+    /// The next row of data, which reports its faults to `problems`.
+    #[inline]
+    pub fn next_row<'r>(&'r mut self, problems: &'r mut Problems) -> Result<Option<Row<'r>>> {
+        while self.source.advance()? {
+            let is_sound = self.read_amounts();
+            let record = self.source.record();
+            let is_regular = record.flaw.is_none()
+                && record.width() == self.named_width
+                && record.width() == self.layout.names.len();
+            if (is_regular || self.check_shape(problems))
+                && ((is_sound && self.is_plainly_data()) || self.sort_out(problems))
+            {
+                self.refuse_cut_amount(problems);
+                self.count_row();
+                let (record, problems) = (self.source.record(), RefCell::new(problems));
+                return Ok(Some(Row { table: self, record, problems }));
+            }
+        }
+        self.conventions.half_converted_dates().into_iter().for_each(|it| problems.push(it));
+        self.conventions.maybe_year_first().into_iter().for_each(|it| problems.warn(it));
+        self.input.check_unchanged()?;
+        Ok(None)
+    }
 }

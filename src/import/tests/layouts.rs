@@ -1,7 +1,7 @@
 //! What offices put around and between the rows, and rows that do not fit.
 
 use super::read;
-use crate::import::{FileKind, Input, ReadOptions, classify};
+use crate::import::{FileKind, Input, classify};
 
 const HEADER: &str = "date,event,amount,memo\n";
 const ROWS: &str = "2010-06-30,expense,100,a\n2010-06-30,refund,20.50,b\n";
@@ -157,8 +157,7 @@ fn rows_are_held_to_the_limits() {
 
 #[test]
 fn files_are_told_apart_by_content() {
-    let kind =
-        |text: &str| classify(&Input::from_bytes("f", text.as_bytes()), &ReadOptions::default());
+    let kind = |text: &str| classify(&Input::from_bytes("f", text.as_bytes()), &Default::default());
     assert_eq!(kind("\u{feff}# A fund\r\n[ plan ]\r\nname = 'x'").unwrap(), FileKind::Plan);
     assert_eq!(kind("[[basis]]\neffective = 2010-06-30").unwrap(), FileKind::Plan);
     assert_eq!(kind("Title\nDate;Status;Annual Amount\n").unwrap(), FileKind::Census);

@@ -1,18 +1,18 @@
 //! Other systems' exports, read through a mapping.
 
-use super::{Outcome, read_with};
+use super::{Outcome, read_by};
 use crate::error::Result;
-use crate::import::{Input, ReadOptions};
+use crate::import::{EventReader, Input, ReadOptions};
 
 const LEDGER: &str = include_str!("../../../fixtures/mapping/general-ledger.csv");
 const LEDGER_MAPPING: &str = include_str!("../../../fixtures/mapping/general-ledger.toml");
 
-fn options(mapping: &str) -> Result<ReadOptions> {
-    ReadOptions::default().with_mapping(&Input::from_bytes("m", mapping.as_bytes()))
+fn options(mapping: &str) -> Result<EventReader> {
+    EventReader::mapped(&ReadOptions::default(), &Input::from_bytes("m", mapping.as_bytes()))
 }
 
 fn mapped(export: &str, mapping: &str) -> Outcome {
-    read_with(export, &options(mapping).unwrap())
+    read_by(export, &options(mapping).unwrap())
 }
 
 #[test]

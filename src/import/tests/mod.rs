@@ -7,7 +7,7 @@ mod saving;
 mod statements;
 mod workbooks;
 
-use super::{Input, ReadOptions, read_entries};
+use super::{EventReader, Input, ReadOptions};
 use crate::error::{Error, Problem, Problems};
 use crate::event::Entry;
 
@@ -38,6 +38,10 @@ impl Outcome {
 }
 
 fn read_with(bytes: impl AsRef<[u8]>, options: &ReadOptions) -> Outcome {
+    read_by(bytes, &EventReader { options: options.clone(), mapping: None })
+}
+
+fn read_by(bytes: impl AsRef<[u8]>, reader: &EventReader) -> Outcome {
     let (mut outcome, mut problems) = (Outcome::default(), Problems::default());
     let mut keep = |entry: &Entry<'_>| {
         outcome.entries.push(entry.to_string());
@@ -46,7 +50,7 @@ fn read_with(bytes: impl AsRef<[u8]>, options: &ReadOptions) -> Outcome {
         Ok(())
     };
     let input = Input::from_bytes("f", bytes.as_ref());
-    let result = read_entries(&input, options, &mut problems, &mut keep);
+    let result = reader.read(&input, &mut problems, &mut keep);
     problems.absorb(result).unwrap();
     if let Err(Error::Input { problems, .. }) = problems.check() {
         outcome.faults = problems.iter().map(Problem::to_string).collect();

@@ -66,7 +66,7 @@ fn a_file_saved_again_while_it_is_read_is_refused() {
     let input = Input::open(file.path()).unwrap();
     assert_eq!(input.hash.as_bytes(), blake3::hash(CLEAN.as_bytes()).as_bytes());
     std::fs::write(&file, CLEAN.repeat(2)).unwrap();
-    let read = crate::import::read_entries(
+    let read = crate::import::events::read_entries(
         &input,
         &Default::default(),
         &mut Default::default(),

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use foldhash::HashMap;
 
-use super::{Intake, Staged};
+use super::intake::{Intake, Staged};
 use crate::error::{Problem, Result};
 use crate::event::{CensusBatch, Form, Labels, Member, Sex};
 use crate::money;
@@ -24,12 +24,12 @@ fn take(tally: &mut HashMap<Member, u32>, cell: &Member) -> bool {
 }
 
 /// The batch to which the file's next row goes.
-fn last_lot(lots: &mut Vec<(usize, CensusBatch)>, file: usize, form: Form) -> &mut CensusBatch {
-    if lots.last().is_none_or(|(last, batch)| *last != file || batch.is_full()) {
-        lots.push((file, CensusBatch::new(form)));
+fn last_lot(totals: &mut Vec<(usize, CensusBatch)>, file: usize, form: Form) -> &mut CensusBatch {
+    if totals.last().is_none_or(|(last, batch)| *last != file || batch.is_full()) {
+        totals.push((file, CensusBatch::new(form)));
     }
-    let last = lots.len() - 1;
-    &mut lots[last].1
+    let last = totals.len() - 1;
+    &mut totals[last].1
 }
 
 impl<'a> Intake<'a> {
@@ -47,8 +47,8 @@ impl<'a> Intake<'a> {
         let mut earlier = Vec::new();
         let mut counted: BTreeMap<(u8, Option<Sex>), usize> = BTreeMap::new();
         let mut repeats = Vec::new();
-        for lots in staged.cells.chunk_by(|a, b| a.0 == b.0) {
-            let (file, batches) = (lots[0].0, || lots.iter().map(|(_, batch)| batch));
+        for totals in staged.cells.chunk_by(|a, b| a.0 == b.0) {
+            let (file, batches) = (totals[0].0, || totals.iter().map(|(_, batch)| batch));
             let cells = tally(batches());
             if earlier.contains(&cells) {
                 self.skip(file, batches().map(CensusBatch::len).sum());
@@ -126,7 +126,11 @@ impl<'a> Intake<'a> {
         let Some((file, first)) = new.first() else {
             let lacking: u32 = standing.values().sum();
             let files = || {
-                staged.cells.iter().map(|lot| lot.0).chain(staged.persons.iter().map(|lot| lot.0))
+                staged
+                    .cells
+                    .iter()
+                    .map(|batch_of| batch_of.0)
+                    .chain(staged.persons.iter().map(|batch_of| batch_of.0))
             };
             let is_same =
                 lacking == 0 || commits.iter().any(|&commit| self.are_sources(commit, files()));

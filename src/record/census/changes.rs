@@ -2,12 +2,12 @@
 
 use foldhash::HashMap;
 
-use super::Intake;
+use super::intake::Intake;
 use crate::error::Result;
 use crate::event::{Action, CensusBatch, CensusEvent, Form, Labels};
 
-/// Rows as read, each lot with its file's place among the sources.
-pub(super) type Lots = Vec<(usize, CensusBatch)>;
+/// Rows as read, each group with its file's place among the sources.
+pub(super) type Batches = Vec<(usize, CensusBatch)>;
 
 /// A row's content, short enough to keep for millions.
 fn fingerprint(event: CensusEvent<'_>) -> (u64, u64) {
@@ -30,31 +30,32 @@ fn rank(action: Action) -> u8 {
 }
 
 impl Intake<'_> {
-    pub(super) fn record_changes(&mut self, lots: Lots, labels: &mut Labels) -> Result<()> {
-        let mut held = self.held_changes(&lots, labels)?;
-        let is_alone =
-            held.is_empty() && lots.first().map(|lot| lot.0) == lots.last().map(|lot| lot.0);
+    pub(super) fn record_changes(&mut self, totals: Batches, labels: &mut Labels) -> Result<()> {
+        let mut held = self.held_changes(&totals, labels)?;
+        let is_alone = held.is_empty()
+            && totals.first().map(|batch_of| batch_of.0)
+                == totals.last().map(|batch_of| batch_of.0);
         let mut new = Vec::new();
-        for (lot, (file, batch)) in lots.iter().enumerate() {
+        for (batch_of, (file, batch)) in totals.iter().enumerate() {
             for (position, event) in batch.iter().enumerate() {
                 if !is_alone && held.entry(fingerprint(event)).or_default().is_repeat(*file as u32)
                 {
                     self.skip(*file, 1);
                 } else if !self.is_closed(*file, Some(event.row), event.date) {
-                    new.push((event.date, rank(event.action), lot as u32, position as u32));
+                    new.push((event.date, rank(event.action), batch_of as u32, position as u32));
                 }
             }
         }
         drop(held);
         new.sort_unstable();
-        let file_of = |lot: u32| lots[lot as usize].0;
+        let file_of = |batch_of: u32| totals[batch_of as usize].0;
         for block in new
             .chunk_by(|a, b| file_of(a.2) == file_of(b.2))
             .flat_map(|run| run.chunks(CensusBatch::FULL_ROWS))
         {
             let mut batch = CensusBatch::new(Form::Changes);
-            for &(_, _, lot, position) in block {
-                batch.push(&lots[lot as usize].1.get(position as usize));
+            for &(_, _, batch_of, position) in block {
+                batch.push(&totals[batch_of as usize].1.get(position as usize));
             }
             self.emit(&batch, labels, file_of(block[0].2))?;
         }
@@ -64,11 +65,11 @@ impl Intake<'_> {
     /// The recorded changes of the same dates. A reversed row counts, unless its whole commit is reversed.
     fn held_changes(
         &self,
-        lots: &Lots,
+        totals: &Batches,
         labels: &mut Labels,
     ) -> Result<HashMap<(u64, u64), Occurrences>> {
         let (census, mut held) = (self.census, HashMap::<_, Occurrences>::default());
-        let dates = lots.iter().map(|(_, batch)| batch.span().dates);
+        let dates = totals.iter().map(|(_, batch)| batch.span().dates);
         let Some((from, to)) = dates.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))) else {
             return Ok(held);
         };

@@ -2,19 +2,20 @@
 
 mod cells;
 mod changes;
+mod intake;
 mod persons;
 mod settle;
 
 use std::collections::BTreeMap;
 
+use intake::{Intake, Staged};
 pub(super) use settle::settle;
 
 use super::Stage;
-use super::rules::closed_fault;
 use crate::calendar::Date;
 use crate::census::{Census, Names};
 use crate::error::{Problem, Problems, Result};
-use crate::event::{Action, CensusBatch, Content, Form, Labels};
+use crate::event::{Action, CensusBatch, Content, Form};
 use crate::history::History;
 use crate::import::{CensusRow, Input, ReadOptions, read_census};
 use crate::replay::{Fund, Snapshot};
@@ -59,7 +60,7 @@ pub(super) fn stage_rows(
 }
 
 /// Adds to `stage` the events that are new in `rows`.
-pub(super) fn sift_rows(
+pub(super) fn deduplicate_rows(
     history: &History,
     fund: &Fund,
     rows: &Stage,
@@ -71,36 +72,19 @@ pub(super) fn sift_rows(
     Intake { census, history, rows, stage, problems }.run()
 }
 
-/// The rows that the files give for one date, each lot with its file's place among the sources.
-#[derive(Default)]
-struct Staged {
-    cells: Vec<(usize, CensusBatch)>,
-    /// The positions of their blocks: ten years of a large fund may come in one append.
-    persons: Vec<(usize, usize)>,
-}
-
-/// The census files of one append, on their way into its commit.
-struct Intake<'a> {
-    /// As it stands with the commit's plan and reversals.
-    census: Census<'a>,
-    history: &'a History,
-    rows: &'a Stage,
-    stage: &'a mut Stage,
-    problems: &'a mut Problems,
-}
-
 impl<'a> Intake<'a> {
     fn run(mut self) -> Result<()> {
         let mut names = self.census.names();
-        let (mut snapshots, mut changes) = (BTreeMap::<Date, Staged>::new(), changes::Lots::new());
+        let (mut snapshots, mut changes) =
+            (BTreeMap::<Date, Staged>::new(), changes::Batches::new());
         for (position, block) in self.rows.index().blocks.iter().enumerate() {
             let Content::Census(span) = &block.content else { continue };
             let file = block.source.unwrap_or_default() as usize;
-            let mut lot =
+            let mut batch_of =
                 || self.rows.census_batch(position, &mut names.labels).map(|batch| (file, batch));
             match span.form {
-                Form::Changes => changes.push(lot()?),
-                Form::Cells(date) => snapshots.entry(date).or_default().cells.push(lot()?),
+                Form::Changes => changes.push(batch_of()?),
+                Form::Cells(date) => snapshots.entry(date).or_default().cells.push(batch_of()?),
                 Form::Snapshot { date, .. } | Form::Differences(date) => {
                     snapshots.entry(date).or_default().persons.push((file, position))
                 }
@@ -165,45 +149,5 @@ impl<'a> Intake<'a> {
             ));
         }
         Ok(())
-    }
-
-    /// Whether each of `files` is one that `commit` was made from.
-    fn are_sources(&self, commit: u64, mut files: impl Iterator<Item = usize>) -> bool {
-        let sources = &self.history.commit(commit).content().sources;
-        files
-            .all(|file| sources.iter().any(|source| source.hash == self.stage.sources()[file].hash))
-    }
-
-    fn name(&self, file: usize) -> &str {
-        self.stage.source_name(Some(file as u32))
-    }
-
-    fn emit(&mut self, batch: &CensusBatch, labels: &Labels, file: usize) -> Result<()> {
-        self.stage.push_census(Some(file as u32), batch, labels)
-    }
-
-    fn skip(&mut self, file: usize, rows: usize) {
-        self.stage.count_skipped(Some(file as u32), rows);
-    }
-
-    fn refuse(&mut self, file: usize, message: String) {
-        self.problems.push(Problem::in_file(self.name(file), message));
-    }
-
-    /// Refuses what is dated in a closed year.
-    fn is_closed(&mut self, file: usize, row: Option<u32>, date: Date) -> bool {
-        let Some(message) = closed_fault(self.census.fund, date) else { return false };
-        self.problems.push(Problem {
-            line: row.map(u64::from),
-            ..Problem::in_file(self.name(file), message)
-        });
-        true
-    }
-}
-
-impl Staged {
-    fn first_file(&self) -> usize {
-        let files = self.cells.iter().map(|lot| lot.0).chain(self.persons.iter().map(|lot| lot.0));
-        files.min().unwrap_or_default()
     }
 }

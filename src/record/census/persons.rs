@@ -1,14 +1,14 @@
 //! A member-level snapshot to its differences from the one before.
 
-use super::Intake;
+use super::intake::Intake;
 use crate::calendar::Date;
-use crate::census::{Ids, Listing, Names, Roll};
+use crate::census::{Ids, Listing, Names, SnapshotMembers};
 use crate::error::{Problem, Result};
 use crate::event::{Action, CensusBatch, CensusEvent, Form, Member, SnapshotId};
 use crate::replay::Snapshot;
 
 /// The last snapshot dealt with, kept because the next is usually written against it.
-pub(super) type Latest = Option<(SnapshotId, Roll)>;
+pub(super) type Latest = Option<(SnapshotId, SnapshotMembers)>;
 
 #[derive(Clone, Copy)]
 struct Difference {
@@ -32,17 +32,18 @@ impl<'a> Intake<'a> {
     pub(super) fn record_persons(
         &mut self,
         date: Date,
-        lots: &[(usize, usize)],
+        totals: &[(usize, usize)],
         names: &mut Names,
         latest: &mut Latest,
     ) -> Result<()> {
-        let Some(&(first_file, _)) = lots.first() else { return Ok(()) };
+        let Some(&(first_file, _)) = totals.first() else { return Ok(()) };
         let snapshots = self.census.fund.snapshots();
         let recorded =
             snapshots.iter().filter(|snapshot| snapshot.id.date < date).filter_map(roll_id);
         let base = recorded.chain(latest.as_ref().map(|(id, _)| *id)).max_by_key(|id| id.date);
         let mut roll = self.take_roll(base, names, latest)?;
-        let Comparison { mut differences, reasons } = self.compare(date, lots, &mut roll, names)?;
+        let Comparison { mut differences, reasons } =
+            self.compare(date, totals, &mut roll, names)?;
         let id = |difference: &Difference| names.ids.get(difference.person as usize);
         differences.sort_unstable_by(|a, b| (a.file, id(a)).cmp(&(b.file, id(b))));
 
@@ -76,19 +77,19 @@ impl<'a> Intake<'a> {
     /// How the persons differ from those recorded for their date, if they do.
     pub(super) fn match_persons(
         &mut self,
-        lots: &[(usize, usize)],
+        totals: &[(usize, usize)],
         recorded: &Snapshot<'a>,
         names: &mut Names,
         latest: &mut Latest,
     ) -> Result<Option<String>> {
         let id = roll_id(recorded);
-        let files = lots.iter().map(|lot| lot.0);
+        let files = totals.iter().map(|batch_of| batch_of.0);
         let is_part = self.are_sources(recorded.id.commit, files);
-        if lots.is_empty() && id.is_none() {
+        if totals.is_empty() && id.is_none() {
             return Ok(None);
         }
         let mut roll = self.take_roll(id, names, latest)?;
-        let differences = self.compare(recorded.id.date, lots, &mut roll, names)?.differences;
+        let differences = self.compare(recorded.id.date, totals, &mut roll, names)?.differences;
         let Some(first) =
             differences.iter().find(|found| !is_part || found.action != Action::Absent)
         else {
@@ -111,7 +112,7 @@ impl<'a> Intake<'a> {
         id: Option<SnapshotId>,
         names: &mut Names,
         latest: &mut Latest,
-    ) -> Result<Roll> {
+    ) -> Result<SnapshotMembers> {
         match latest.take().filter(|(held, _)| Some(*held) == id) {
             Some((_, roll)) => Ok(roll),
             None => self.census.roll(id, names),
@@ -122,16 +123,16 @@ impl<'a> Intake<'a> {
     fn compare(
         &mut self,
         date: Date,
-        lots: &[(usize, usize)],
-        roll: &mut Roll,
+        totals: &[(usize, usize)],
+        roll: &mut SnapshotMembers,
         names: &mut Names,
     ) -> Result<Comparison> {
         let mut found = Comparison::default();
         let no_reason = found.reasons.intern("") as u32;
-        let first_file = lots.first().map_or(0, |lot| lot.0 as u32);
+        let first_file = totals.first().map_or(0, |batch_of| batch_of.0 as u32);
         // By person: the file and row that list them. No row is numbered 0.
         let mut seen: Vec<(u32, u32)> = Vec::new();
-        for &(file, position) in lots {
+        for &(file, position) in totals {
             let batch = self.rows.census_batch(position, &mut names.labels)?;
             for CensusEvent { date, action, id, member, reason, row } in batch.iter() {
                 let (person, listing) = (names.ids.intern(id), Listing::of(action));

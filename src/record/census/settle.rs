@@ -1,12 +1,12 @@
 //! The last step of any commit that touches the census: the history must stay possible, and the
 //! head counts in the indexes must follow it.
 
-use super::closed_fault;
-use crate::census::{Census, Origin, Standing, Walk};
+use crate::census::{Census, Origin, Standing, Timeline};
 use crate::error::{Problem, Problems, Result};
 use crate::history::History;
 use crate::money;
 use crate::record::Stage;
+use crate::record::rules::closed_fault;
 use crate::replay::{CensusBlock, Fund};
 
 /// Walks the history as it would stand with `stage`, reports whatever is impossible in it, and adds
@@ -28,8 +28,8 @@ pub(crate) fn settle(
     if !is_undone && after.census.blocks.len() == before.census.blocks.len() {
         return Ok(());
     }
-    let (mut walk, headcounts) = census.audit()?;
-    for fault in walk.take_faults() {
+    let (mut timeline, headcounts) = census.audit()?;
+    for fault in timeline.take_faults() {
         let id = fault.origin.id;
         let message = if id.commit > before.commit {
             fault.message
@@ -41,11 +41,11 @@ pub(crate) fn settle(
         };
         problems.push(problem(&after, fault.origin, message));
     }
-    for fault in std::mem::take(&mut walk.overridden) {
+    for fault in std::mem::take(&mut timeline.overridden) {
         problems.warn(problem(&after, fault.origin, fault.message));
     }
-    missing_warning(&walk, &after).into_iter().for_each(|warning| problems.warn(warning));
-    drop(walk);
+    missing_warning(&timeline, &after).into_iter().for_each(|warning| problems.warn(warning));
+    drop(timeline);
     stage.push_headcounts(headcounts)
 }
 
@@ -75,19 +75,19 @@ fn undoes_any(census: Census<'_>, before: &Fund, problems: &mut Problems) -> Res
     Ok(!undone.is_empty())
 }
 
-fn missing_warning(walk: &Walk<'_>, fund: &Fund) -> Option<Problem> {
+fn missing_warning(timeline: &Timeline<'_>, fund: &Fund) -> Option<Problem> {
     const NAMED: usize = 5;
-    let missing =
-        (0..walk.standings.len()).filter(|&person| walk.standings[person] == Standing::Missing);
+    let missing = (0..timeline.standings.len())
+        .filter(|&person| timeline.standings[person] == Standing::Missing);
     let missing = missing.filter_map(|person| {
-        Some((person, walk.exit(person).filter(|exit| exit.event.commit > fund.commit)?))
+        Some((person, timeline.exit(person).filter(|exit| exit.event.commit > fund.commit)?))
     });
     let missing: Vec<_> = missing.collect();
     let event = missing.first()?.1.event;
     let ids: Vec<_> = missing
         .iter()
         .take(NAMED)
-        .map(|(person, _)| format!("{:?}", walk.names.ids.get(*person)))
+        .map(|(person, _)| format!("{:?}", timeline.names.ids.get(*person)))
         .collect();
     let block = fund.census.blocks.iter().find(|block| block.holds(event))?;
     let message = format!(

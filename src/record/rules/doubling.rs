@@ -2,72 +2,77 @@
 
 use std::collections::BTreeMap;
 
-use super::Change;
+use super::change::Change;
 use crate::event::is_within;
 use crate::money::{amount, dollars};
-use crate::replay::{Lot, Sum};
+use crate::replay::{PostedTotal, Sum};
 
 impl Change<'_> {
     pub(super) fn states_each_value_once(&mut self) {
         let (after, calendar) = (self.after, self.after.calendar());
-        let place = |lot: &Lot| lot.place(calendar);
-        let mut files: BTreeMap<_, Vec<&Lot>> = BTreeMap::new();
-        for lot in self
-            .new_lots
+        let place = |posted: &PostedTotal| posted.place(calendar);
+        let mut files: BTreeMap<_, Vec<&PostedTotal>> = BTreeMap::new();
+        for posted in self
+            .new_totals
             .iter()
-            .filter(|lot| lot.total.heading.kind.is_stated() && !lot.is_reversal())
+            .filter(|posted| posted.total.key.kind.is_stated() && !posted.is_reversal())
         {
-            files.entry((place(lot), lot.total.source)).or_default().push(lot);
+            files.entry((place(posted), posted.total.source)).or_default().push(posted);
         }
-        for ((at, source), lots) in files {
-            let is_earlier = |lot: &&Lot| {
-                lot.commit <= self.before.commit || lot.is_reversal() || lot.total.source < source
+        for ((at, source), totals) in files {
+            let is_earlier = |posted: &&PostedTotal| {
+                posted.commit <= self.before.commit
+                    || posted.is_reversal()
+                    || posted.total.source < source
             };
             let earlier = by_category(
-                after.lots(at.0, at.1, at.1).filter(|lot| place(lot) == at).filter(is_earlier),
+                after
+                    .totals(at.0, at.1, at.1)
+                    .filter(|posted| place(posted) == at)
+                    .filter(is_earlier),
             );
-            let own = by_category(lots.iter().copied());
-            let is_undone = |lot: &&Lot| {
-                lot.commit > self.before.commit && lot.is_reversal() && place(lot) == at
+            let own = by_category(totals.iter().copied());
+            let is_undone = |posted: &&PostedTotal| {
+                posted.commit > self.before.commit && posted.is_reversal() && place(posted) == at
             };
-            let undone = by_category(after.lots(at.0, at.1, at.1).filter(is_undone));
-            for lot in lots {
+            let undone = by_category(after.totals(at.0, at.1, at.1).filter(is_undone));
+            for posted in totals {
                 let above = std::iter::once("")
-                    .chain(lot.slug.match_indices('.').map(|(end, _)| &lot.slug[..end]));
+                    .chain(posted.slug.match_indices('.').map(|(end, _)| &posted.slug[..end]));
                 let other = above
                     .filter_map(|slug| earlier.get(slug))
-                    .chain(within(&earlier, &lot.slug))
+                    .chain(within(&earlier, &posted.slug))
                     .next();
                 // A file may state a value in several rows, and any of them may be corrected.
-                let is_replacement = undone.get(lot.slug.as_str()).is_some_and(|(sum, _)| {
-                    own.get(lot.slug.as_str()).is_some_and(|(new, _)| new.count + sum.count <= 0)
+                let is_replacement = undone.get(posted.slug.as_str()).is_some_and(|(sum, _)| {
+                    own.get(posted.slug.as_str()).is_some_and(|(new, _)| new.count + sum.count <= 0)
                 }) && other
                     .is_some_and(|(_, other)| other.commit <= self.before.commit);
                 if let Some((_, other)) = other.filter(|_| !is_replacement) {
-                    self.refuse_lot(lot, self.stated_twice(lot, other));
+                    self.refuse_total(posted, self.stated_twice(posted, other));
                 }
                 if let Some((_, other)) = own
-                    .get(lot.slug.as_str())
-                    .filter(|(_, other)| other.total.heading.date != lot.total.heading.date)
+                    .get(posted.slug.as_str())
+                    .filter(|(_, other)| other.total.key.date != posted.total.key.date)
                 {
-                    self.refuse_lot(lot, self.stated_twice(lot, other));
+                    self.refuse_total(posted, self.stated_twice(posted, other));
                 }
-                let parts: Vec<_> = within(&own, &lot.slug).skip(1).collect();
+                let parts: Vec<_> = within(&own, &posted.slug).skip(1).collect();
                 if !parts.is_empty()
-                    && lot.total.cents != 0
-                    && parts.iter().map(|(sum, _)| sum.cents).sum::<i128>() == lot.total.cents
+                    && posted.total.cents != 0
+                    && parts.iter().map(|(sum, _)| sum.cents).sum::<i128>() == posted.total.cents
                 {
                     let message = format!(
                         "{} is the sum of the levels below it and would count twice; remove this row",
-                        stated(lot)
+                        stated(posted)
                     );
-                    self.refuse_lot(lot, message);
+                    self.refuse_total(posted, message);
                 }
             }
         }
     }
 
-    fn stated_twice(&self, lot: &Lot, other: &Lot) -> String {
+    fn stated_twice(&self, posted: &PostedTotal, other: &PostedTotal) -> String {
         let place = match self.after.source_name(other.commit, other.total.source) {
             "" => format!("the correction in commit {}", other.commit),
             file => format!("{file}:{}", other.total.rows.0),
@@ -82,37 +87,37 @@ impl Change<'_> {
         };
         format!(
             "{} would add to {} at {}, which {place} states; {remedy}",
-            stated(lot),
+            stated(posted),
             stated(other),
-            other.total.heading.date
+            other.total.key.date
         )
     }
 
     /// A row whose category only says "total" sums others, whether or not it sums them rightly.
     pub(super) fn counts_no_total_as_a_row(&mut self) {
         let (after, calendar) = (self.after, self.after.calendar());
-        for total in after.all_lots().filter(|lot| !lot.is_reversal()) {
+        for total in after.all_totals().filter(|posted| !posted.is_reversal()) {
             let Some(level) =
                 level_totalled(&total.slug).filter(|_| !after.is_reversed(total.first_event()))
             else {
                 continue;
             };
             let (kind, date, _) = total.place(calendar);
-            let is_new = |lot: &Lot| lot.commit > self.before.commit;
-            let is_summed = |lot: &&Lot| {
-                lot.slug != total.slug && is_within(&lot.slug, level) && !lot.is_reversal()
+            let is_new = |posted: &PostedTotal| posted.commit > self.before.commit;
+            let is_summed = |posted: &&PostedTotal| {
+                posted.slug != total.slug && is_within(&posted.slug, level) && !posted.is_reversal()
             };
             let part = if kind.is_stated() {
                 let parts = after
-                    .lots(kind, date, date)
-                    .filter(|lot| lot.place(calendar) == total.place(calendar));
+                    .totals(kind, date, date)
+                    .filter(|posted| posted.place(calendar) == total.place(calendar));
                 parts.filter(is_summed).find(|part| {
                     (is_new(part) || is_new(total)) && !after.is_reversed(part.first_event())
                 })
             } else {
-                let beside = self.new_lots.iter().copied().filter(|_| is_new(total));
+                let beside = self.new_totals.iter().copied().filter(|_| is_new(total));
                 beside.filter(is_summed).find(|part| {
-                    (part.total.heading.kind, part.total.source) == (kind, total.total.source)
+                    (part.total.key.kind, part.total.source) == (kind, total.total.source)
                 })
             };
             if let Some(part) = part {
@@ -121,7 +126,7 @@ impl Change<'_> {
                     stated(total),
                     stated(part)
                 );
-                self.refuse_lot(if is_new(total) { total } else { part }, message);
+                self.refuse_total(if is_new(total) { total } else { part }, message);
             }
         }
     }
@@ -147,14 +152,17 @@ fn level_totalled(slug: &str) -> Option<&str> {
     .then_some(level)
 }
 
-/// What stands under each category, net of reversals, with the last lot that stated it.
-fn by_category<'a>(lots: impl Iterator<Item = &'a Lot>) -> BTreeMap<&'a str, (Sum, &'a Lot)> {
+/// What stands under each category, net of reversals, with the last total that stated it.
+fn by_category<'a>(
+    totals: impl Iterator<Item = &'a PostedTotal>,
+) -> BTreeMap<&'a str, (Sum, &'a PostedTotal)> {
     let mut categories = BTreeMap::new();
-    for lot in lots {
-        let (sum, last) = categories.entry(lot.slug.as_str()).or_insert((Sum::default(), lot));
-        sum.add(lot);
-        if !lot.is_reversal() {
-            *last = lot;
+    for posted in totals {
+        let (sum, last) =
+            categories.entry(posted.slug.as_str()).or_insert((Sum::default(), posted));
+        sum.add(posted);
+        if !posted.is_reversal() {
+            *last = posted;
         }
     }
     categories.retain(|_, (sum, _)| sum.is_recorded());
@@ -170,12 +178,9 @@ fn within<'a, T>(
     alike.filter(move |(other, _)| is_within(other, slug)).map(|(_, value)| value)
 }
 
-pub(super) fn stated(lot: &Lot) -> String {
-    let heading = &lot.total.heading;
-    let category = if heading.category.is_empty() {
-        String::new()
-    } else {
-        format!(" {:?}", heading.category)
-    };
-    format!("{}{category} of {}", heading.kind, amount(dollars(lot.total.cents)))
+pub(super) fn stated(posted: &PostedTotal) -> String {
+    let key = &posted.total.key;
+    let category =
+        if key.category.is_empty() { String::new() } else { format!(" {:?}", key.category) };
+    format!("{}{category} of {}", key.kind, amount(dollars(posted.total.cents)))
 }

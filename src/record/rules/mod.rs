@@ -1,29 +1,24 @@
 //! What a commit may not do to a fund. Each rule looks at the fund as it would be afterwards.
 
+mod change;
 mod doubling;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use self::change::Change;
 use self::doubling::stated;
 use crate::calendar::Date;
-use crate::error::{Problem, Problems};
+use crate::error::Problems;
 use crate::event::{Kind, Nature};
 use crate::money::{amount, dollars};
-use crate::replay::{Fund, Lot, Traced};
+use crate::replay::Fund;
 
 /// Each is a line of a report.
 const MAX_CATEGORIES: usize = 10_000;
 
-struct Change<'a> {
-    before: &'a Fund,
-    after: &'a Fund,
-    new_lots: Vec<&'a Lot>,
-    problems: &'a mut Problems,
-}
-
 pub(super) fn check(before: &Fund, after: &Fund, problems: &mut Problems) {
-    let new_lots = after.all_lots().filter(|lot| lot.commit > before.commit).collect();
-    let mut change = Change { before, after, new_lots, problems };
+    let new_totals = after.all_totals().filter(|posted| posted.commit > before.commit).collect();
+    let mut change = Change { before, after, new_totals, problems };
     change.keeps_the_year_end();
     change.keeps_bases_sensible();
     change.leaves_closed_years_alone();
@@ -35,26 +30,6 @@ pub(super) fn check(before: &Fund, after: &Fund, problems: &mut Problems) {
 }
 
 impl Change<'_> {
-    fn problem(&self, source: Option<u32>, row: u32, message: String) -> Problem {
-        match self.after.source_name(self.before.commit + 1, source) {
-            "" => Problem::in_file("the reversal", message),
-            file => Problem::at(file, row, message),
-        }
-    }
-
-    fn refuse_lot(&mut self, lot: &Lot, message: String) {
-        self.problems.push(self.problem(lot.total.source, lot.total.rows.0, message));
-    }
-
-    fn refuse_record<T>(&mut self, record: &Traced<T>, message: String) {
-        let source = record.source.filter(|_| self.is_new(record));
-        self.problems.push(self.problem(source, record.row, message));
-    }
-
-    fn is_new<T>(&self, record: &Traced<T>) -> bool {
-        record.id.commit > self.before.commit
-    }
-
     fn keeps_the_year_end(&mut self) {
         let year_end = |fund: &Fund| fund.plans().next().map(|plan| plan.value.calendar);
         if let Some(year) = self.before.closed.keys().next()
@@ -96,7 +71,7 @@ impl Change<'_> {
             let date = calendar.close_of(last.value.effective);
             let faults = self.after.basis_at(date).map_or_else(
                 |error| vec![error.to_string()],
-                |basis| [basis.contradictions(), basis.unknown_statuses(self.after)].concat(),
+                |basis| basis.faults(&self.after.census_labels()),
             );
             // The fault may be a new basis's doing at the date of an old one.
             let blamed = bases
@@ -111,16 +86,15 @@ impl Change<'_> {
 
     fn leaves_closed_years_alone(&mut self) {
         let calendar = self.after.calendar();
-        for lot in self.new_lots.clone() {
-            let heading = &lot.total.heading;
+        for posted in self.new_totals.clone() {
+            let key = &posted.total.key;
             // A statement of a year's first day stands in for a close that has none.
-            let close = calendar.close_of(heading.date);
-            let stands_in = heading.kind.nature() == Nature::Statement
+            let close = calendar.close_of(key.date);
+            let stands_in = key.kind.nature() == Nature::Statement
                 && !self.before.sum(Kind::StatementAsset, close, close).is_recorded();
-            let date =
-                if stands_in { close } else { calendar.effective(heading.kind, heading.date) };
+            let date = if stands_in { close } else { calendar.effective(key.kind, key.date) };
             if let Some(fault) = closed_fault(self.before, date) {
-                self.refuse_lot(lot, fault);
+                self.refuse_total(posted, fault);
             }
         }
         let (before, after) = (self.before, self.after);
@@ -138,47 +112,45 @@ impl Change<'_> {
     /// Anywhere else, no valuation would ever read them.
     fn brings_forward_at_year_ends(&mut self) {
         let Some(calendar) = self.after.plan().map(|plan| plan.calendar) else { return };
-        for lot in self.new_lots.clone() {
-            let heading = &lot.total.heading;
-            let is_balance = match heading.kind {
-                Kind::BroughtForward => lot.slug != "net_pension_obligation",
+        for posted in self.new_totals.clone() {
+            let key = &posted.total.key;
+            let is_balance = match key.kind {
+                Kind::BroughtForward => posted.slug != "net_pension_obligation",
                 kind => kind.is_read_at_year_ends(),
             };
-            if !is_balance || lot.is_reversal() {
+            if !is_balance || posted.is_reversal() {
                 continue;
             }
-            if let Some(fault) =
-                calendar.year_fault(heading.kind, heading.date, heading.fiscal_year)
-            {
-                self.refuse_lot(lot, format!("{} {fault}", stated(lot)));
+            if let Some(fault) = calendar.year_fault(key.kind, key.date, key.fiscal_year) {
+                self.refuse_total(posted, format!("{} {fault}", stated(posted)));
             }
-            if !calendar.is_year_end(calendar.close_of(heading.date)) {
-                let year_end = calendar.end(calendar.year_of(heading.date) - 1);
+            if !calendar.is_year_end(calendar.close_of(key.date)) {
+                let year_end = calendar.end(calendar.year_of(key.date) - 1);
                 let message = format!(
                     "{} is dated {}, which is not a year-end; give the value at one, such as {year_end}",
-                    stated(lot),
-                    heading.date
+                    stated(posted),
+                    key.date
                 );
-                self.refuse_lot(lot, message);
+                self.refuse_total(posted, message);
             }
         }
     }
 
     fn cuts_no_more_than_was_appropriated(&mut self) {
         let mut years = BTreeMap::new();
-        for &lot in self.new_lots.iter().filter(|lot| {
-            matches!(lot.total.heading.kind, Kind::Appropriation | Kind::AppropriationReduction)
+        for &posted in self.new_totals.iter().filter(|posted| {
+            matches!(posted.total.key.kind, Kind::Appropriation | Kind::AppropriationReduction)
         }) {
-            years.insert(lot.total.heading.fiscal_year.unwrap_or_default(), lot);
+            years.insert(posted.total.key.fiscal_year.unwrap_or_default(), posted);
         }
-        for (year, lot) in years {
+        for (year, posted) in years {
             let [appropriated, cut] =
                 [Kind::Appropriation, Kind::AppropriationReduction].map(|kind| {
-                    let lots = self
+                    let totals = self
                         .after
-                        .lots(kind, Date::MIN, Date::MAX)
-                        .filter(|lot| lot.total.heading.fiscal_year == Some(year));
-                    dollars(lots.map(|lot| lot.total.cents).sum::<i128>())
+                        .totals(kind, Date::MIN, Date::MAX)
+                        .filter(|posted| posted.total.key.fiscal_year == Some(year));
+                    dollars(totals.map(|posted| posted.total.cents).sum::<i128>())
                 });
             if cut > appropriated {
                 let message = format!(
@@ -187,22 +159,22 @@ impl Change<'_> {
                     amount(cut),
                     amount(appropriated)
                 );
-                self.refuse_lot(lot, message);
+                self.refuse_total(posted, message);
             }
         }
     }
 
     fn keeps_categories_few(&mut self) {
         let categories: foldhash::HashSet<&str> =
-            self.after.all_lots().map(|lot| lot.slug.as_str()).collect();
-        if let Some(lot) =
-            self.new_lots.last().copied().filter(|_| categories.len() > MAX_CATEGORIES)
+            self.after.all_totals().map(|posted| posted.slug.as_str()).collect();
+        if let Some(posted) =
+            self.new_totals.last().copied().filter(|_| categories.len() > MAX_CATEGORIES)
         {
             let message = format!(
                 "this makes {} categories, and a ledger may hold {MAX_CATEGORIES}; put what names a person or a payment in member, ref or memo",
                 categories.len()
             );
-            self.refuse_lot(lot, message);
+            self.refuse_total(posted, message);
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{CensusTables, both};
-use crate::census::{Class, Survey};
+use crate::census::{CensusStatistics, Class};
 use crate::event::{Sex, Status, status_label};
 use crate::render::{Datum, Table};
 use crate::replay::{Headcounts, Heads};
@@ -41,7 +41,7 @@ impl CensusTables<'_> {
     /// By status and by age or service, as `years` picks. Text has a table for each status.
     pub fn distribution(
         &self,
-        survey: &Survey,
+        statistics: &CensusStatistics,
         what: &str,
         takes: fn(Status) -> bool,
         years: fn(&Class) -> Option<i32>,
@@ -52,7 +52,8 @@ impl CensusTables<'_> {
         let mut apart = Vec::new();
         for (status, name, _) in self.statuses().into_iter().filter(|status| takes(status.2)) {
             let (mut bands, mut total) = (BTreeMap::new(), [Heads::default(); 3]);
-            for (class, heads) in survey.classes.iter().filter(|(class, _)| class.status == status)
+            for (class, heads) in
+                statistics.classes.iter().filter(|(class, _)| class.status == status)
             {
                 for sexes in [
                     bands.entry(band_of(years(class), width)).or_insert([Heads::default(); 3]),
@@ -80,7 +81,7 @@ impl CensusTables<'_> {
         if self.is_text() { apart } else { vec![whole] }
     }
 
-    pub fn age_and_service(&self, survey: &Survey) -> Table {
+    pub fn age_and_service(&self, statistics: &CensusStatistics) -> Table {
         const TOTAL: i32 = i32::MAX - 1;
         let (id, title, width) = (
             "by_age_and_service",
@@ -88,8 +89,10 @@ impl CensusTables<'_> {
             self.band.unwrap_or(5),
         );
         let mut cells: BTreeMap<(i32, i32), Heads> = BTreeMap::new();
-        for (class, heads) in
-            survey.classes.iter().filter(|(class, _)| self.valued_as(class.status).is_employed())
+        for (class, heads) in statistics
+            .classes
+            .iter()
+            .filter(|(class, _)| self.valued_as(class.status).is_employed())
         {
             let (age, service) = (band_of(class.age, width), band_of(class.service, width));
             let places = [(age, service), (age, TOTAL), (TOTAL, service), (TOTAL, TOTAL)];

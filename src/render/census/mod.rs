@@ -5,13 +5,12 @@ mod persons;
 
 use std::collections::BTreeMap;
 
-use rust_decimal::Decimal;
-
 pub(crate) use persons::{life_table, payments_table};
+use rust_decimal::Decimal;
 
 use super::{Datum, Format, Table};
 use crate::calendar::Date;
-use crate::census::{Averages, Mean, Survey};
+use crate::census::{Averages, CensusStatistics, Mean};
 use crate::event::{Labels, Status, Years, status_label};
 use crate::figure::Unit;
 use crate::money;
@@ -133,22 +132,22 @@ impl CensusTables<'_> {
         table
     }
 
-    pub fn actives(&self, survey: &Survey) -> Table {
+    pub fn actives(&self, statistics: &CensusStatistics) -> Table {
         let mut table = Table::new(
             "actives",
             "Active members",
             &["group", "count", "annual_amount", "average_pay", "average_age", "average_service"],
         );
-        let all = self.sum_of(&survey.all, Status::is_employed);
+        let all = self.sum_of(&statistics.all, Status::is_employed);
         let groups = [
-            ("contributing", self.sum_of(&survey.all, |status| status == Status::Active)),
-            ("non_contributing", self.sum_of(&survey.all, |status| status == Status::Inactive)),
+            ("contributing", self.sum_of(&statistics.all, |status| status == Status::Active)),
+            ("non_contributing", self.sum_of(&statistics.all, |status| status == Status::Inactive)),
         ];
         let vested =
             [("vested", Some(true)), ("non_vested", Some(false)), ("vesting_unknown", None)].map(
                 |(id, vested)| {
                     let mut sum = Averages::default();
-                    let classes = survey.classes.iter().filter(|(class, _)| {
+                    let classes = statistics.classes.iter().filter(|(class, _)| {
                         class.vested == vested && self.valued_as(class.status).is_employed()
                     });
                     classes.for_each(|(_, heads)| sum.heads.add(heads.count, heads.cents));
@@ -188,7 +187,7 @@ impl CensusTables<'_> {
         sum
     }
 
-    pub fn retirees(&self, survey: &Survey) -> Table {
+    pub fn retirees(&self, statistics: &CensusStatistics) -> Table {
         let columns = [
             "retirees",
             "status",
@@ -202,7 +201,7 @@ impl CensusTables<'_> {
             format!("All retirees, and those new since {}", self.dates.0),
             &columns,
         );
-        for (who, by_status) in [("all", &survey.all), ("new", &survey.new)] {
+        for (who, by_status) in [("all", &statistics.all), ("new", &statistics.new)] {
             let paid = self.statuses().into_iter().filter(|status| status.2.is_in_payment());
             let lines = paid
                 .filter_map(|(status, name, _)| Some((self.name(name), *by_status.get(&status)?)));
@@ -227,11 +226,12 @@ impl CensusTables<'_> {
     }
 
     /// Text has a column for each status; programs get a row for each movement and status.
-    pub fn movements(&self, survey: &Survey) -> Vec<Table> {
+    pub fn movements(&self, statistics: &CensusStatistics) -> Vec<Table> {
         let closing: BTreeMap<u8, i64> =
-            survey.all.iter().map(|(status, sum)| (*status, sum.heads.count)).collect();
-        let moved = survey.movements.iter().map(|(name, changes)| (name.as_str(), changes, false));
-        let lines: Vec<_> = [("opening", &survey.opening, true)]
+            statistics.all.iter().map(|(status, sum)| (*status, sum.heads.count)).collect();
+        let moved =
+            statistics.movements.iter().map(|(name, changes)| (name.as_str(), changes, false));
+        let lines: Vec<_> = [("opening", &statistics.opening, true)]
             .into_iter()
             .chain(moved)
             .chain([("closing", &closing, true)])
@@ -271,7 +271,7 @@ impl CensusTables<'_> {
         if self.is_text() { folded(&table) } else { vec![table] }
     }
 
-    pub fn missing(&self, survey: &Survey) -> Table {
+    pub fn missing(&self, statistics: &CensusStatistics) -> Table {
         let title =
             "Missing from a snapshot with no reason given: not counted, and not assumed dead";
         let mut table = Table::new(
@@ -279,7 +279,7 @@ impl CensusTables<'_> {
             title,
             &["member", "missing_since", "last_status", "last_annual_amount"],
         );
-        for person in &survey.missing {
+        for person in &statistics.missing {
             let record = &person.last_known;
             table.rows.push(vec![
                 Datum::text(&person.id),

@@ -6,21 +6,13 @@ use rust_decimal::Decimal;
 use serde_json::{Map, Value};
 
 use super::table::{Grid, GridCell, GridRow};
+use crate::plan::Basis;
+use crate::plan::keys::PROVISIONS;
 use crate::render::provenance::{capitalised, setter};
-use crate::replay::{Basis, Fund};
+use crate::replay::Fund;
 
 /// A table with more entries than this is described, not listed.
 const LONGEST_LIST: usize = 24;
-
-/// The first parts of the keys that the plan's rules set, with their headings. The rest are assumptions.
-const PROVISIONS: [(&str, &str); 6] = [
-    ("active", "Active members"),
-    ("tier", "Tiers"),
-    ("benefit", "Benefits"),
-    ("allowance", "Allowances"),
-    ("contribution", "Contributions"),
-    ("target_ratio", ""),
-];
 
 /// The provisions, and then the assumptions. Either may have no rows.
 pub(super) fn appendices(fund: &Fund, basis: &Basis) -> [Grid; 2] {

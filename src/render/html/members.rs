@@ -4,43 +4,34 @@ use std::collections::BTreeMap;
 
 use super::chart::{Chart, Columns, Mark, Point, Series, Tone};
 use super::table::Grid;
-use crate::census::{Census, Survey};
+use crate::census::{Census, CensusStatistics};
 use crate::error::Result;
 use crate::event::{Status, Years};
 use crate::figure::Unit;
 use crate::money;
 use crate::render::{CensusTables, Format};
 use crate::valuation::Valuation;
+use crate::valuation::ids::{EMPLOYED, Headcount, IN_PAYMENT, TOTAL, Table};
 
 const BAND: i32 = 5;
 
 pub(super) struct Group {
     pub name: &'static str,
     pub tone: Tone,
-    /// The figure that counts it.
-    pub id: &'static str,
+    /// Its row among the head counts.
+    pub row: &'static str,
     takes: fn(Status) -> bool,
 }
 
 pub(super) const GROUPS: [Group; 3] = [
-    Group {
-        name: "Active",
-        tone: Tone::Dark,
-        id: "census.employed.count",
-        takes: Status::is_employed,
-    },
+    Group { name: "Active", tone: Tone::Dark, row: EMPLOYED, takes: Status::is_employed },
     Group {
         name: "Deferred",
         tone: Tone::Gold,
-        id: "census.deferred.count",
+        row: Status::Deferred.name(),
         takes: |status| status == Status::Deferred,
     },
-    Group {
-        name: "In payment",
-        tone: Tone::Pale,
-        id: "census.in_payment.count",
-        takes: Status::is_in_payment,
-    },
+    Group { name: "In payment", tone: Tone::Pale, row: IN_PAYMENT, takes: Status::is_in_payment },
 ];
 
 #[derive(Default)]
@@ -52,33 +43,40 @@ pub(super) struct Members {
 impl Members {
     /// Empty unless the valuation reports a membership.
     pub fn of(valuation: &Valuation, census: Census<'_>) -> Result<Self> {
-        let (book, fund) = (&valuation.book, census.fund);
+        let (graph, fund) = (&valuation.graph, census.fund);
         let dates = (valuation.calendar.end(valuation.year - 1), valuation.as_of);
-        let is_counted = |year| book.value(book.find(year, "census.total.count")).is_some();
+        let is_counted = |year| graph.value(graph.find(year, Headcount::Count.at(TOTAL))).is_some();
         let Some(now) = fund.headcounts(dates.1).filter(|_| is_counted(valuation.year)) else {
             return Ok(Self::default());
         };
-        let survey = census.survey(dates, Years::completed)?;
-        let layout =
-            CensusTables { format: Format::Text, labels: &survey.labels, dates, band: Some(BAND) };
+        let statistics = census.statistics(dates, Years::completed)?;
+        let layout = CensusTables {
+            format: Format::Text,
+            labels: &statistics.labels,
+            dates,
+            band: Some(BAND),
+        };
         let mut tables =
-            vec![layout.by_sex(&now), layout.actives(&survey), layout.retirees(&survey)];
+            vec![layout.by_sex(&now), layout.actives(&statistics), layout.retirees(&statistics)];
         if is_counted(valuation.year - 1) {
-            tables.extend(layout.movements(&survey));
+            tables.extend(layout.movements(&statistics));
         }
-        tables.extend(layout.distribution(&survey, "age", |_| true, |class| class.age));
+        tables.extend(layout.distribution(&statistics, "age", |_| true, |class| class.age));
         tables.extend(
-            layout.distribution(&survey, "service", Status::is_employed, |class| class.service),
+            layout.distribution(&statistics, "service", Status::is_employed, |class| class.service),
         );
-        tables.push(layout.age_and_service(&survey));
-        Ok(Self { by_age: by_age(&survey), tables: tables.iter().map(Grid::of_table).collect() })
+        tables.push(layout.age_and_service(&statistics));
+        Ok(Self {
+            by_age: by_age(&statistics),
+            tables: tables.iter().map(Grid::of_table).collect(),
+        })
     }
 }
 
-fn by_age(survey: &Survey) -> Option<Chart> {
+fn by_age(statistics: &CensusStatistics) -> Option<Chart> {
     let (mut counts, mut unknown) = (BTreeMap::<(i32, usize), i64>::new(), 0);
-    for (class, heads) in &survey.classes {
-        let (_, status) = survey.labels.statuses().get(usize::from(class.status))?;
+    for (class, heads) in &statistics.classes {
+        let (_, status) = statistics.labels.statuses().get(usize::from(class.status))?;
         match class.age.zip(GROUPS.iter().position(|group| (group.takes)(*status))) {
             Some((age, group)) => {
                 *counts.entry((age.div_euclid(BAND), group)).or_default() += heads.count

@@ -18,7 +18,6 @@ use self::story::Story;
 use crate::census::Census;
 use crate::error::Result;
 use crate::figure::Exhibit;
-
 use crate::valuation::Valuation;
 
 type Picture = fn(&Valuation) -> Option<Chart>;

@@ -38,7 +38,7 @@ pub(super) struct Chapter {
     pub tables: Vec<Grid>,
 }
 
-/// Every figure on it must be in the valuation's book.
+/// Every figure on it must be in the valuation's graph.
 #[derive(Serialize)]
 pub(crate) struct Page<'a> {
     #[serde(skip)]
@@ -64,11 +64,11 @@ impl<'a> Page<'a> {
         charts: Vec<Chart>,
         exhibits: impl IntoIterator<Item = &'e Exhibit>,
     ) {
-        let book = &self.valuation.book;
+        let graph = &self.valuation.graph;
         self.tables(
             title,
             charts,
-            exhibits.into_iter().map(|exhibit| Grid::of_exhibit(exhibit, book)),
+            exhibits.into_iter().map(|exhibit| Grid::of_exhibit(exhibit, graph)),
         );
     }
 

@@ -6,9 +6,11 @@ use rust_decimal::Decimal;
 use serde::Serialize;
 
 use super::chart::in_words;
-use crate::figure::{Fig, Unit};
+use crate::event::Kind;
+use crate::figure::{Fig, FigureId, Unit};
 use crate::money;
 use crate::valuation::Valuation;
+use crate::valuation::ids::{Contributions, Id, Table, as_percent, flow};
 
 /// Words, or a figure in words.
 #[derive(Clone, Serialize)]
@@ -72,20 +74,20 @@ fn say(wording: &str, amounts: &[Amount]) -> Vec<Phrase> {
 pub(super) struct Story<'a>(pub &'a Valuation);
 
 impl Story<'_> {
-    fn amount(&self, year: i32, id: &str) -> Option<Amount> {
-        let (book, fig) = (&self.0.book, self.0.book.find(year, id));
-        Some(Amount { fig, value: book.value(fig)?, unit: book[fig].unit })
+    fn amount(&self, year: i32, id: impl Into<FigureId>) -> Option<Amount> {
+        let (graph, fig) = (&self.0.graph, self.0.graph.find(year, id));
+        Some(Amount { fig, value: graph.value(fig)?, unit: graph[fig].unit })
     }
 
-    fn now(&self, id: &str) -> Option<Amount> {
+    fn now(&self, id: impl Into<FigureId>) -> Option<Amount> {
         self.amount(self.0.year, id)
     }
 
-    fn nonzero(&self, id: &str) -> Option<Amount> {
+    fn nonzero(&self, id: impl Into<FigureId>) -> Option<Amount> {
         self.now(id).filter(|amount| !amount.value.is_zero())
     }
 
-    fn last(&self, id: &str) -> Option<Amount> {
+    fn last(&self, id: impl Into<FigureId>) -> Option<Amount> {
         self.amount(self.0.year - 1, id)
     }
 
@@ -101,22 +103,22 @@ impl Story<'_> {
         };
         let earlier = |id| Some(format!("{} {}", self.last(id)?.words(), self.then()));
         let plain = |name, id| Some(tile(name, self.now(id)?, earlier(id)));
-        let unfunded = self.now("funding.unfunded").map(|now| {
-            let remark = self.last("funding.unfunded").map(|last| {
+        let unfunded = self.now(Id::FundingUnfunded).map(|now| {
+            let remark = self.last(Id::FundingUnfunded).map(|last| {
                 let was = last.by_sign(now.by_sign("", " unfunded"), now.by_sign(" surplus", ""));
                 format!("{}{was} {}", last.size().words(), self.then())
             });
             tile(now.by_sign("Unfunded liability", "Surplus"), now.size(), remark)
         });
         let set_in =
-            |year| self.amount(year, "funding.contribution").zip(self.0.contribution_year(year));
+            |year| self.amount(year, Id::FundingContribution).zip(self.0.contribution_year(year));
         let contribution = set_in(self.0.year).map(|(amount, year)| {
             let remark =
                 set_in(self.0.year - 1).map(|(last, year)| format!("{} for {year}", last.words()));
             tile(&format!("Contribution, fiscal {year}"), amount, remark)
         });
-        let ratio = plain("Funded ratio", "funding.ratio_pct");
-        let market = plain("Market value of assets", "market.value");
+        let ratio = plain("Funded ratio", Id::FundingRatioPct);
+        let market = plain("Market value of assets", Id::MarketValue);
         [ratio, unfunded, market, contribution].into_iter().flatten().collect()
     }
 
@@ -133,8 +135,9 @@ impl Story<'_> {
     }
 
     fn position(&self) -> Option<Vec<Phrase>> {
-        let assets = self.now("smoothing.value")?;
-        let Some((liability, gap)) = self.now("liability.total").zip(self.now("funding.unfunded"))
+        let assets = self.now(Id::SmoothingValue)?;
+        let Some((liability, gap)) =
+            self.now(Id::LiabilityTotal).zip(self.now(Id::FundingUnfunded))
         else {
             let wording = "The fund's assets have an actuarial value of @. No liability is \
                 recorded for this date, so there is no funded ratio and no contribution.";
@@ -149,8 +152,8 @@ impl Story<'_> {
     }
 
     fn ratio(&self) -> Option<Vec<Phrase>> {
-        let (now, then) = (self.now("funding.ratio_pct")?, self.then());
-        let Some(last) = self.last("funding.ratio_pct") else {
+        let (now, then) = (self.now(Id::FundingRatioPct)?, self.then());
+        let Some(last) = self.last(Id::FundingRatioPct) else {
             return Some(say("The funded ratio is @.", &[now]));
         };
         let moved = match money::round(now.value, 1).cmp(&money::round(last.value, 1)) {
@@ -163,14 +166,15 @@ impl Story<'_> {
 
     fn flows(&self) -> Option<Vec<Phrase>> {
         // The flows of a year that is brought forward are not all of the year's.
-        self.now("smoothing.expected")?;
-        let income = self.nonzero("flow.investment_income");
+        self.now(Id::SmoothingExpected)?;
+        let income = self.nonzero(flow(Kind::InvestmentIncome));
         let mut clauses = Vec::new();
         clauses.extend(income.map(|income| {
             (income.by_sign("investments earned @", "investments lost @"), income.size())
         }));
         clauses.extend(
-            self.nonzero("flow.benefit_payment").map(|paid| ("the fund paid @ in benefits", paid)),
+            self.nonzero(flow(Kind::BenefitPayment))
+                .map(|paid| ("the fund paid @ in benefits", paid)),
         );
         let (wordings, amounts): (Vec<_>, Vec<_>) = clauses.into_iter().unzip();
         let when = if self.0.is_interim() { "So far in" } else { "In" };
@@ -179,8 +183,9 @@ impl Story<'_> {
     }
 
     fn experience(&self) -> Option<Vec<Phrase>> {
-        let [whole, investment, other] = ["loss", "investment_loss", "other_loss"]
-            .map(|id| self.now(&format!("experience.{id}")));
+        let [whole, investment, other] =
+            [Id::ExperienceLoss, Id::ExperienceInvestmentLoss, Id::ExperienceOtherLoss]
+                .map(|id| self.now(id));
         let amounts = [whole?, investment?, other?];
         let [whole, investment, other] = amounts.map(|amount| amount.by_sign("loss", "gain"));
         let wording = format!(
@@ -192,29 +197,31 @@ impl Story<'_> {
     }
 
     fn assumptions(&self) -> Option<Vec<Phrase>> {
-        let change = self.nonzero("experience.basis_change")?;
+        let change = self.nonzero(Id::ExperienceBasisChange)?;
         let moved = change.by_sign("raised", "lowered");
         Some(say(&format!("New assumptions {moved} the liability by @."), &[change.size()]))
     }
 
     fn contribution(&self) -> Option<Vec<Phrase>> {
         let (amount, year) =
-            (self.now("funding.contribution")?, self.0.contribution_year(self.0.year)?);
+            (self.now(Id::FundingContribution)?, self.0.contribution_year(self.0.year)?);
         let opening = format!("The employer's contribution for fiscal {year} is @");
-        Some(match self.nonzero("funding.contribution_pct") {
+        Some(match self.nonzero(as_percent(Id::FundingContribution)) {
             Some(rate) => say(&format!("{opening}, or @ of pay."), &[amount, rate]),
             None => say(&format!("{opening}."), &[amount]),
         })
     }
 
     fn minimum(&self) -> Option<Vec<Phrase>> {
-        Some(say("The statutory minimum is @.", &[self.nonzero("funding.minimum")?]))
+        Some(say("The statutory minimum is @.", &[self.nonzero(Id::FundingMinimum)?]))
     }
 
     fn paid(&self) -> Option<Vec<Phrase>> {
         let year = self.0.year;
-        let figure = |column| format!("contributions.{year}.{column}");
-        let amounts = [self.now(&figure("contributed"))?, self.nonzero(&figure("required"))?];
+        let amounts = [
+            self.now(Contributions::Contributed.at(year))?,
+            self.nonzero(Contributions::Required.at(year))?,
+        ];
         Some(say(
             &format!(
                 "For fiscal {year} the employer paid @, against an annual required contribution of @."

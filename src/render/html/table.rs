@@ -3,7 +3,7 @@
 use serde::Serialize;
 use unicode_width::UnicodeWidthStr;
 
-use crate::figure::{Book, Cell, Exhibit, Fig, Style};
+use crate::figure::{Cell, Exhibit, Fig, FigureGraph, Style};
 use crate::render::provenance::capitalised;
 use crate::render::{Datum, Table};
 
@@ -49,9 +49,9 @@ impl GridCell {
 }
 
 impl Grid {
-    pub fn of_exhibit(exhibit: &Exhibit, book: &Book) -> Self {
-        let places = exhibit.money_places(book);
-        let cell = |cell: &Cell| GridCell { text: book.shown(cell, places), fig: cell.fig() };
+    pub fn of_exhibit(exhibit: &Exhibit, graph: &FigureGraph) -> Self {
+        let places = exhibit.money_places(graph);
+        let cell = |cell: &Cell| GridCell { text: graph.shown(cell, places), fig: cell.fig() };
         let rows = exhibit.lines.iter().map(|line| GridRow {
             number: line.number,
             label: line.label.clone(),

@@ -5,10 +5,11 @@ use std::collections::BTreeMap;
 use foldhash::HashMap;
 use serde::Serialize;
 
+use crate::event::Selection;
 use crate::figure::{Derivation, Expr, Fig};
 use crate::money;
 use crate::render::provenance::{Events, capitalised, setter};
-use crate::replay::{Fund, Selection};
+use crate::replay::Fund;
 use crate::valuation::Valuation;
 
 /// The lines of events that the page carries for each input of the last two years, and of earlier
@@ -59,7 +60,7 @@ pub(super) fn trail(
 }
 
 fn step(valuation: &Valuation, fund: &Fund, fig: Fig) -> Step {
-    let figure = &valuation.book[fig];
+    let figure = &valuation.graph[fig];
     let mut step = Step { value: "n/a".into(), ..Step::default() };
     if fig == Fig::NONE {
         return Step { label: "Nothing recorded".into(), ..step };

@@ -3,7 +3,7 @@
 use rust_decimal::Decimal;
 
 use super::places::{Place, Places, Tab};
-use crate::figure::{Book, Expr, Fig, Unit};
+use crate::figure::{Expr, Fig, FigureGraph, Unit};
 
 /// A longer part of a formula moves to a cell of its own. No form has more than three parts, so a
 /// formula stays well within Excel's 8,192 characters.
@@ -28,7 +28,7 @@ pub(super) struct Part {
 }
 
 pub(super) struct Formulas<'a> {
-    book: &'a Book,
+    graph: &'a FigureGraph,
     places: &'a Places,
     /// The decimals that floats get right in this fund's largest amounts. Rounding to these first
     /// makes an exact half of 0.4999999999, and an exact zero of 0.0000000001.
@@ -37,12 +37,12 @@ pub(super) struct Formulas<'a> {
 }
 
 impl<'a> Formulas<'a> {
-    pub fn new(book: &'a Book, places: &'a Places) -> Self {
-        let amounts = book.iter().filter(|(_, figure)| figure.unit == Unit::Money);
-        let largest = amounts.filter_map(|(fig, _)| Some(book.value(fig)?.abs())).max();
+    pub fn new(graph: &'a FigureGraph, places: &'a Places) -> Self {
+        let amounts = graph.iter().filter(|(_, figure)| figure.unit == Unit::Money);
+        let largest = amounts.filter_map(|(fig, _)| Some(graph.value(fig)?.abs())).max();
         let digits = largest.unwrap_or_default().trunc().to_string().len() as u32;
         let sure_places = FLOAT_DIGITS.saturating_sub(digits).clamp(2, 8);
-        Self { book, places, sure_places, parts: Vec::new() }
+        Self { graph, places, sure_places, parts: Vec::new() }
     }
 
     /// The formula of `fig`, for a cell on `tab`.
@@ -64,7 +64,7 @@ impl<'a> Formulas<'a> {
     fn set_apart(&mut self, expr: &Expr, (of, tab): (Fig, Tab)) -> String {
         let formula = self.write(of, expr, Tab::Workings);
         let place = Place::on(Tab::Workings, self.places.workings.len() + self.parts.len(), 0);
-        self.parts.push(Part { of, formula, value: expr.value(self.book).ok() });
+        self.parts.push(Part { of, formula, value: expr.value(self.graph).ok() });
         self.places.reference(place, tab)
     }
 
@@ -85,6 +85,7 @@ impl<'a> Formulas<'a> {
             // Only a branch that is not taken can use a figure that has no value.
             Expr::Figure(fig) => (self.places.nearest(*fig, at.1))
                 .map_or_else(|| "NA()".into(), |place| self.places.reference(place, at.1)),
+            Expr::NoValue(_) => "NA()".into(),
             Expr::Power(parts) => format!("POWER({})", self.arguments(&**parts, at)),
             Expr::Max(parts) => format!("MAX({})", self.arguments(&**parts, at)),
             Expr::Min(parts) => format!("MIN({})", self.arguments(&**parts, at)),

@@ -28,7 +28,7 @@ pub(crate) fn valuation_xlsx(
 
 fn workbook(valuation: &Valuation, fund: &Fund) -> Written<Vec<u8>> {
     let (places, alerts) = (Places::of(valuation), alerts(valuation));
-    let formulas = Formulas::new(&valuation.book, &places);
+    let formulas = Formulas::new(&valuation.graph, &places);
     let mut sheets = Sheets { valuation, fund, places: &places, alerts: &alerts, formulas };
     let mut workbook = Workbook::new();
     workbook.push_worksheet(cover::sheet(valuation, &places, &alerts)?);

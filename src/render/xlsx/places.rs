@@ -56,7 +56,7 @@ pub(super) struct Places {
 
 impl Places {
     pub fn of(valuation: &Valuation) -> Self {
-        let book = &valuation.book;
+        let graph = &valuation.graph;
         let mut showings = HashMap::default();
         for (position, exhibit) in valuation.exhibits.iter().enumerate() {
             let tab = Tab::Exhibit(position);
@@ -70,7 +70,7 @@ impl Places {
         }
         let shows_working = |exhibit: &Exhibit| exhibit.lines.iter().any(|l| l.formula.is_some());
         let shows_working: Vec<bool> = valuation.exhibits.iter().map(shows_working).collect();
-        let mut figures: Vec<_> = book.iter().filter(|(_, figure)| figure.value.is_ok()).collect();
+        let mut figures: Vec<_> = graph.iter().filter(|(_, figure)| figure.value.is_ok()).collect();
         figures.sort_by_key(|(_, figure)| Reverse(figure.year));
         let (mut homes, mut inputs, mut workings) = (HashMap::default(), Vec::new(), Vec::new());
         for (fig, figure) in figures {

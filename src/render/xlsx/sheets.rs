@@ -58,14 +58,14 @@ impl Sheets<'_> {
 
     /// Room for the longest of these figures to grow a thousandfold.
     fn value_width(&self, figs: impl Iterator<Item = Fig>) -> usize {
-        let values = figs.filter_map(|fig| self.valuation.book.value(fig));
+        let values = figs.filter_map(|fig| self.valuation.graph.value(fig));
         values.map(|value| money::grouped(value, 2).len() + 3).fold(14, usize::max)
     }
 
     /// A figure's year, label and id on its line of the inputs or the workings; and its format.
     fn describe(&self, sheet: &mut Worksheet, row: u32, fig: Fig) -> Written<Format> {
-        let book = &self.valuation.book;
-        let (figure, value) = (&book[fig], book.value(fig).unwrap_or_default());
+        let graph = &self.valuation.graph;
+        let (figure, value) = (&graph[fig], graph.value(fig).unwrap_or_default());
         let year = style::quiet().set_align(FormatAlign::Left);
         sheet.write_number_with_format(row, 0, figure.year, &year)?;
         sheet.write_string_with_format(row, 1, style::text(&figure.label), &style::prose())?;
@@ -100,7 +100,7 @@ impl Sheets<'_> {
             let place = Place::on(Tab::Inputs, line, 0);
             let format = style::input(self.describe(&mut sheet, place.row, fig)?);
             // Through its digits, so that the float is the one nearest to the decimal.
-            let digits = self.valuation.book.value(fig).unwrap_or_default().to_string();
+            let digits = self.valuation.graph.value(fig).unwrap_or_default().to_string();
             let value: f64 = digits.parse().unwrap_or(f64::NAN);
             sheet.write_number_with_format(place.row, place.column, value, &format)?;
             // Excel reads only 15 digits of a number in a formula.
@@ -114,7 +114,7 @@ impl Sheets<'_> {
     }
 
     fn source(&self, fig: Fig) -> String {
-        match &self.valuation.book[fig].derivation {
+        match &self.valuation.graph[fig].derivation {
             Derivation::Events(selection) => {
                 let events = Events::under(self.fund, selection, SOURCES_NAMED);
                 if events.rest.is_some() {
@@ -142,17 +142,17 @@ impl Sheets<'_> {
 
     /// The figure's own formula in its home, and elsewhere a link to that.
     fn formula(&mut self, fig: Fig, place: Place) -> Option<Formula> {
-        let (book, home) = (&self.valuation.book, self.places.home(fig)?);
-        let formula = match &book[fig].derivation {
+        let (graph, home) = (&self.valuation.graph, self.places.home(fig)?);
+        let formula = match &graph[fig].derivation {
             Derivation::Formula(expr) if home == place => self.formulas.write(fig, expr, place.tab),
             _ => self.places.reference(home, place.tab),
         };
-        Some(live(formula, book.value(fig)))
+        Some(live(formula, graph.value(fig)))
     }
 
     pub fn workings(&mut self) -> Written<Worksheet> {
         let figs = &self.places.workings;
-        let value_width = self.value_width(self.valuation.book.iter().map(|(fig, _)| fig));
+        let value_width = self.value_width(self.valuation.graph.iter().map(|(fig, _)| fig));
         let widths = [NUMBER_WIDTH, LABEL_WIDTH, value_width, self.id_width(figs)];
         let mut sheet = self.start(WORKINGS, WORKINGS, &widths)?;
         sheet.set_tab_color(style::GREY);
@@ -206,7 +206,7 @@ impl Sheets<'_> {
         let heads: Vec<&str> = heads.chain(vec![id_head.as_str(); columns]).collect();
         let is_number = |column| (2..printed.len()).contains(&usize::from(column));
         style::heads(&mut sheet, &heads, &widths, is_number)?;
-        let money_places = exhibit.money_places(&self.valuation.book);
+        let money_places = exhibit.money_places(&self.valuation.graph);
         for (at, line) in exhibit.lines.iter().enumerate() {
             let first = Place::on(Tab::Exhibit(position), at, 0);
             self.line(&mut sheet, line, first, &printed, money_places)?;
@@ -231,7 +231,7 @@ impl Sheets<'_> {
         widths: &[usize],
         money_places: u32,
     ) -> Written {
-        let (book, row) = (&self.valuation.book, first.row);
+        let (graph, row) = (&self.valuation.graph, first.row);
         let styled = |format: Format| match line.style {
             Style::Heading => format.set_bold().set_font_color(style::INK),
             Style::Plain => format,
@@ -248,10 +248,10 @@ impl Sheets<'_> {
         let words = styled(style::prose().set_align(FormatAlign::Right));
         for ((column, cell), &width) in (first.column..).zip(&line.cells).zip(&widths[2..]) {
             let live = cell.fig().and_then(|fig| {
-                Some((fig, book.value(fig)?, self.formula(fig, Place { column, ..first })?))
+                Some((fig, graph.value(fig)?, self.formula(fig, Place { column, ..first })?))
             });
             if let Some((fig, value, formula)) = live {
-                let format = styled(style::number(book[fig].unit, value, money_places));
+                let format = styled(style::number(graph[fig].unit, value, money_places));
                 sheet.write_formula_with_format(row, column, formula, &format)?;
                 let id_column = column + widths.len() as u16 - VALUE_COLUMN;
                 let id = style::text(&self.valuation.id(fig));
@@ -262,7 +262,7 @@ impl Sheets<'_> {
                     &style::indented(style::quiet(), 1),
                 )?;
             } else {
-                let shown = book.shown(cell, money_places);
+                let shown = graph.shown(cell, money_places);
                 sheet.write_string_with_format(row, column, style::text(&shown), &words)?;
                 tallest = tallest.max(style::lines(&shown, width));
             }

@@ -2,19 +2,19 @@
 //! recorded, and is otherwise worked out.
 
 use super::depletion::RATE;
-use super::measure::{self, Measured};
-use super::{YEARS, position};
+use super::measure::{self, EXHIBIT, Measured};
+use super::position;
+use super::schedules::YEARS;
 use crate::event::Kind;
 use crate::figure::{Absent, Exhibit, Expr, Fig};
 use crate::money::amount;
-use crate::replay::PaymentTiming;
-use crate::valuation::key_results::without_formulas;
-use crate::valuation::liability::PAID_TO_MEMBERS;
-use crate::valuation::page::{Column, Page};
+use crate::plan::PaymentTiming;
+use crate::valuation::exhibits::{Column, ExhibitBuilder, without_formulas};
+use crate::valuation::funding::liability::PAID_TO_MEMBERS;
+use crate::valuation::ids::{Id, Scope};
 use crate::valuation::sheet::{Sheet, some_total};
 
-pub(super) const EXHIBIT: &str = "net-pension-liability";
-const TOTAL: (&str, &str) = ("gasb67.liability", "Total pension liability, ending");
+const TOTAL: (Id, &str) = (Id::Gasb67Liability, "Total pension liability, ending");
 
 pub(super) fn derive(sheet: &mut Sheet<'_>) {
     let certified = some_total(sheet.stated(Kind::TotalPensionLiability));
@@ -29,7 +29,7 @@ pub(super) fn derive(sheet: &mut Sheet<'_>) {
     let (opening, change) = roll(sheet, closing, measured);
     let total = closing.unwrap_or_else(|| sheet.money(TOTAL.0, TOTAL.1, opening + change));
     if let Some(missed) =
-        (total - opening - change).value(sheet.book).ok().filter(|missed| !missed.is_zero())
+        (total - opening - change).value(sheet.graph).ok().filter(|missed| !missed.is_zero())
     {
         let message = format!(
             "the changes in fiscal {}'s total pension liability miss the certified total by {}; correct the \
@@ -54,21 +54,17 @@ fn stated(sheet: &Sheet<'_>, category: &str) -> Option<Expr> {
     sheet.stated_as(Kind::PensionLiabilityChange, category)
 }
 
-/// A line as it is stated, or else as `otherwise` gives it.
-fn line(
-    sheet: &mut Sheet<'_>,
-    (category, label): (&str, &str),
-    otherwise: Result<Expr, Absent>,
-) -> Fig {
-    let id = format!("gasb67.{category}");
+/// A line as it is stated under the last part of its id, or else as `otherwise` gives it.
+fn line(sheet: &mut Sheet<'_>, (id, label): (Id, &str), otherwise: Result<Expr, Absent>) -> Fig {
+    let category = id.name().trim_start_matches("gasb67.");
     match stated(sheet, category).map_or(otherwise, Ok) {
-        Ok(amount) => sheet.money(&id, label, amount),
-        Err(absent) => sheet.absent(&id, label, absent),
+        Ok(amount) => sheet.money(id, label, amount),
+        Err(absent) => sheet.absent(id, label, absent),
     }
 }
 
 /// Last year's figure, or what to do about its lack.
-fn last(sheet: &Sheet<'_>, id: &str, remedy: &str) -> Result<Expr, Absent> {
+fn last(sheet: &Sheet<'_>, id: Id, remedy: &str) -> Result<Expr, Absent> {
     match sheet.last(id) {
         Fig::NONE => Err(Absent::because(format!(
             "GASB 67 has no measure of this at {}; {remedy}",
@@ -85,14 +81,15 @@ fn roll(sheet: &mut Sheet<'_>, closing: Option<Fig>, measured: Option<Measured>)
         TOTAL.0,
         "make accounting.standard effective at that date, and append the liability then",
     );
-    let opening = line(sheet, ("opening_liability", "Total pension liability, beginning"), opening);
+    let opening =
+        line(sheet, (Id::Gasb67OpeningLiability, "Total pension liability, beginning"), opening);
     let cost = last(
         sheet,
-        "gasb67.next_service_cost",
+        Id::Gasb67NextServiceCost,
         "append a pension_liability_change row for service_cost",
     );
-    let cost = line(sheet, ("service_cost", "Service cost"), cost);
-    const PAID: (&str, &str) = ("gasb67.paid", "Benefit payments and refunds");
+    let cost = line(sheet, (Id::Gasb67ServiceCost, "Service cost"), cost);
+    const PAID: (Id, &str) = (Id::Gasb67Paid, "Benefit payments and refunds");
     let paid = if sheet.is_itemised() {
         sheet.money(PAID.0, PAID.1, -sheet.flow(PAID_TO_MEMBERS))
     } else {
@@ -104,7 +101,7 @@ fn roll(sheet: &mut Sheet<'_>, closing: Option<Fig>, measured: Option<Measured>)
         PaymentTiming::MidYear => opening + (cost + paid) / 2,
     };
     let interest =
-        line(sheet, ("interest", "Interest"), Ok(Expr::round(earning * sheet.last(RATE))));
+        line(sheet, (Id::Gasb67Interest, "Interest"), Ok(Expr::round(earning * sheet.last(RATE))));
     let (benefits, assumptions) =
         measured.map_or((None, None), |found| (found.benefit_changes, found.assumption_changes));
     let rates = [sheet.last(RATE), sheet.get(RATE)].map(|rate| sheet.value(rate));
@@ -118,19 +115,23 @@ fn roll(sheet: &mut Sheet<'_>, closing: Option<Fig>, measured: Option<Measured>)
         );
     }
     // With no opening liability, it is not known that nothing changed.
-    let is_open = sheet.book[opening].value.clone();
+    let is_open = sheet.graph[opening].value.clone();
     let or_none = |change: Option<Expr>| is_open.clone().map(|_| Expr::sum(change));
-    let benefits = line(sheet, ("benefit_changes", "Changes of benefit terms"), or_none(benefits));
+    let benefits =
+        line(sheet, (Id::Gasb67BenefitChanges, "Changes of benefit terms"), or_none(benefits));
     let assumptions =
-        line(sheet, ("assumption_changes", "Changes of assumptions"), or_none(assumptions));
+        line(sheet, (Id::Gasb67AssumptionChanges, "Changes of assumptions"), or_none(assumptions));
     let known = cost + interest + benefits + assumptions + paid;
     let rest = closing.unwrap_or(Fig::NONE) - opening - known.clone();
-    let experience =
-        line(sheet, ("experience", "Differences between expected and actual experience"), Ok(rest));
+    let experience = line(
+        sheet,
+        (Id::Gasb67Experience, "Differences between expected and actual experience"),
+        Ok(rest),
+    );
     (
         opening,
         sheet.money(
-            "gasb67.liability_change",
+            Id::Gasb67LiabilityChange,
             "Net change in total pension liability",
             known + experience,
         ),
@@ -138,23 +139,23 @@ fn roll(sheet: &mut Sheet<'_>, closing: Option<Fig>, measured: Option<Measured>)
 }
 
 fn derive_net(sheet: &mut Sheet<'_>, total: Fig) {
-    let position = sheet.get("gasb67.position");
+    let position = sheet.get(Id::Gasb67Position);
     let net =
-        sheet.money("gasb67.net_liability", "Net pension liability (asset)", total - position);
+        sheet.money(Id::Gasb67NetLiability, "Net pension liability (asset)", total - position);
     sheet.percent(
-        "gasb67.ratio_pct",
+        Id::Gasb67RatioPct,
         "Net position as a share of the total liability",
         position,
         total,
     );
-    let payroll = ["payroll.paid", "payroll.covered"]
+    let payroll = [Id::PayrollPaid, Id::PayrollCovered]
         .map(|id| sheet.get(id))
         .into_iter()
         .find(|&fig| sheet.is_positive(fig));
     if let Some(payroll) = payroll {
-        let payroll = sheet.money("gasb67.payroll", "Covered payroll", payroll);
+        let payroll = sheet.money(Id::Gasb67Payroll, "Covered payroll", payroll);
         sheet.percent(
-            "gasb67.payroll_pct",
+            Id::Gasb67PayrollPct,
             "Net pension liability as a share of payroll",
             net,
             payroll,
@@ -163,47 +164,53 @@ fn derive_net(sheet: &mut Sheet<'_>, total: Fig) {
 }
 
 /// Five years, the first of them `back` years ago, so that the schedule fits a page.
-fn five_years(page: &Page<'_>, (id, title): (&'static str, &str), back: i32) -> Exhibit {
-    let years = (back..back + YEARS / 2).map(|back| page.year - back);
-    let has = |year, id| page.book.value(page.book.find(year, id)).is_some();
+fn five_years(
+    exhibits: &ExhibitBuilder<'_>,
+    (id, title): (&'static str, &str),
+    back: i32,
+) -> Exhibit {
+    let years = (back..back + YEARS / 2).map(|back| exhibits.year - back);
+    let has = |year, id| exhibits.graph.value(exhibits.graph.find(year, id)).is_some();
     let years = years.filter(|&year| {
-        page.get(TOTAL.0) != Fig::NONE
-            && (year == page.year || has(year, "gasb67.liability_change"))
+        exhibits.get(TOTAL.0) != Fig::NONE
+            && (year == exhibits.year || has(year, Id::Gasb67LiabilityChange))
     });
-    let columns = years.map(|year| Column { title: format!("Fiscal {year}"), year, prefix: "" });
-    page.exhibit(id, title, columns.collect())
+    let columns =
+        years.map(|year| Column { title: format!("Fiscal {year}"), year, scope: Scope::Own });
+    exhibits
+        .exhibit(id, title, columns.collect())
         .section("Total pension liability", |layout| {
             layout
-                .lines(&[
-                    "gasb67.service_cost",
-                    "gasb67.interest",
-                    "gasb67.benefit_changes",
-                    "gasb67.experience",
-                    "gasb67.assumption_changes",
-                    "gasb67.paid",
+                .lines([
+                    Id::Gasb67ServiceCost,
+                    Id::Gasb67Interest,
+                    Id::Gasb67BenefitChanges,
+                    Id::Gasb67Experience,
+                    Id::Gasb67AssumptionChanges,
+                    Id::Gasb67Paid,
                 ])
-                .total("gasb67.liability_change")
-                .lines(&["gasb67.opening_liability"])
+                .total(Id::Gasb67LiabilityChange)
+                .lines([Id::Gasb67OpeningLiability])
                 .total(TOTAL.0);
         })
         .section("Fiduciary net position", |layout| {
             layout
-                .lines(&position::CHANGES)
-                .total("gasb67.position_change")
-                .lines(&["gasb67.opening_position"])
-                .total("gasb67.position");
+                .lines(position::CHANGES)
+                .total(Id::Gasb67PositionChange)
+                .lines([Id::Gasb67OpeningPosition])
+                .total(Id::Gasb67Position);
         })
-        .total("gasb67.net_liability")
-        .lines(&["gasb67.ratio_pct", "gasb67.payroll", "gasb67.payroll_pct", RATE])
+        .total(Id::Gasb67NetLiability)
+        .lines([Id::Gasb67RatioPct, Id::Gasb67Payroll, Id::Gasb67PayrollPct, RATE])
         .finish()
 }
 
-pub(in crate::valuation) fn exhibit(page: &Page<'_>) -> Exhibit {
-    five_years(page, (EXHIBIT, "Changes in the net pension liability (GASB 67)"), 0)
+pub(in crate::valuation) fn exhibit(exhibits: &ExhibitBuilder<'_>) -> Exhibit {
+    five_years(exhibits, (EXHIBIT, "Changes in the net pension liability (GASB 67)"), 0)
 }
 
-pub(in crate::valuation) fn earlier_exhibit(page: &Page<'_>) -> Exhibit {
+pub(in crate::valuation) fn earlier_exhibit(exhibits: &ExhibitBuilder<'_>) -> Exhibit {
     let name =
         ("net-pension-liability-earlier", "Changes in the net pension liability, earlier years");
-    without_formulas(five_years(page, name, YEARS / 2))
+    without_formulas(five_years(exhibits, name, YEARS / 2))
 }

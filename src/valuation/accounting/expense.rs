@@ -10,9 +10,10 @@ use rust_decimal::prelude::ToPrimitive;
 
 use super::position;
 use crate::event::Kind;
-use crate::figure::{Cell, Exhibit, Expr, Fig, Style, Unit};
-use crate::valuation::key_results::without_formulas;
-use crate::valuation::page::Page;
+use crate::figure::{Cell, Exhibit, Expr, Fig, FigureId, Style, Unit};
+use crate::plan::keys::Accounting;
+use crate::valuation::exhibits::{ExhibitBuilder, without_formulas};
+use crate::valuation::ids::{Id, NewDeferral, TOTAL, Table};
 use crate::valuation::sheet::Sheet;
 
 const EXHIBIT: &str = "pension-expense";
@@ -29,22 +30,22 @@ const SIDES: [(&str, Kind); 2] =
 /// Amounts, none below zero, by the year in which they are recognised.
 type Schedule = BTreeMap<i32, Vec<Expr>>;
 
+/// The id of what is deferred on one of the [`SIDES`], from one of the [`SOURCES`] or in total.
+fn deferred(side: &str, source: &str) -> FigureId {
+    FigureId::from(Id::Gasb68).child(side).child(source)
+}
+
 pub(super) fn derive(sheet: &mut Sheet<'_>) {
     let earnings = projected_earnings(sheet);
-    let shortfall = earnings - sheet.get("gasb67.net_investment_income");
+    let shortfall = earnings - sheet.get(Id::Gasb67NetInvestmentIncome);
     let shortfall =
-        sheet.money("gasb68.investment_loss", "Projected less actual earnings", shortfall);
+        sheet.money(Id::Gasb68InvestmentLoss, "Projected less actual earnings", shortfall);
     let life = sheet.basis.accounting.service_life.map(|years| years.max(Decimal::ONE));
-    let life = sheet.assumption(
-        "basis.service_life",
-        "Average remaining service, in years",
-        Unit::Count,
-        "accounting.service_life",
-        life,
-    );
+    let key = Accounting::service_life;
+    let life = sheet.assumption_as(Id::BasisServiceLife, key, (key.label, Unit::Count), life);
     let arising = [
-        (sheet.get("gasb67.experience"), Expr::from(life)),
-        (sheet.get("gasb67.assumption_changes"), life.into()),
+        (sheet.get(Id::Gasb67Experience), Expr::from(life)),
+        (sheet.get(Id::Gasb67AssumptionChanges), life.into()),
         (shortfall, INVESTMENT_YEARS.into()),
     ];
     let is_known = arising.iter().all(|(amount, _)| sheet.value(*amount).is_some());
@@ -59,7 +60,7 @@ pub(super) fn derive(sheet: &mut Sheet<'_>) {
         let [outflow, inflow] =
             sides.each_mut().map(|side| Expr::sum(side.remove(&sheet.year).unwrap_or_default()));
         recognised.push(sheet.money(
-            &format!("gasb68.recognised.{}", source.0),
+            FigureId::from(Id::Gasb68Recognised).child(source.0),
             format!("{}, recognised", source.1),
             outflow - inflow,
         ));
@@ -79,10 +80,10 @@ pub(super) fn derive(sheet: &mut Sheet<'_>) {
 
 /// At the long-term rate, whatever the discount rate, with the year's flows at mid-year.
 fn projected_earnings(sheet: &mut Sheet<'_>) -> Fig {
-    let flows = sheet.get("gasb67.position_change") - sheet.get("gasb67.net_investment_income");
-    let invested = sheet.get("gasb67.opening_position") + flows / 2;
+    let flows = sheet.get(Id::Gasb67PositionChange) - sheet.get(Id::Gasb67NetInvestmentIncome);
+    let invested = sheet.get(Id::Gasb67OpeningPosition) + flows / 2;
     sheet.rounded(
-        "gasb68.projected_earnings",
+        Id::Gasb68ProjectedEarnings,
         "Projected earnings on investments",
         invested * sheet.opening_rate(),
     )
@@ -95,26 +96,33 @@ fn spread(
     amount: Fig,
     years: Expr,
 ) -> Vec<Fig> {
-    let count = years.value(sheet.book).ok().and_then(|years| years.ceil().to_i32()).unwrap_or(1);
-    let id = |part: &str| format!("gasb68.new.{source}.{part}");
+    let count = years.value(sheet.graph).ok().and_then(|years| years.ceil().to_i32()).unwrap_or(1);
+
     let mut parts = Vec::new();
     let mut rest = Expr::from(amount);
     if count > 1 {
         let yearly = sheet.rounded(
-            &id("yearly"),
+            NewDeferral::Yearly.at(source),
             format!("{words}: yearly part of the new amount"),
             amount / years,
         );
         parts.resize(count as usize - 1, yearly);
         rest = amount - yearly * (count - 1);
     }
-    parts.push(sheet.money(&id("last"), format!("{words}: last part of the new amount"), rest));
+    parts.push(sheet.money(
+        NewDeferral::Last.at(source),
+        format!("{words}: last part of the new amount"),
+        rest,
+    ));
     parts
 }
 
 fn scheduled(sheet: &Sheet<'_>, year: i32, side: &str, source: &str) -> Vec<(i32, Fig)> {
-    let found = sheet.book.in_year(year, &format!("gasb68.{side}.{source}.in_"));
-    found.into_iter().filter_map(|(fig, year)| Some((year.parse().ok()?, fig))).collect()
+    let found = sheet.graph.under(year, deferred(side, source));
+    found
+        .into_iter()
+        .filter_map(|(fig, year)| Some((year.strip_prefix("in_")?.parse().ok()?, fig)))
+        .collect()
 }
 
 fn carried(sheet: &Sheet<'_>, side: &str, source: &str) -> Schedule {
@@ -138,30 +146,34 @@ fn define_balances(sheet: &mut Sheet<'_>, (source, words): (&str, &str), sides: 
     for ((side, _), schedule) in SIDES.into_iter().zip(sides) {
         let years = schedule.into_iter().map(|(year, parts)| {
             let label = format!("{words}: {side} to be recognised in fiscal {year}");
-            sheet.money(&format!("gasb68.{side}.{source}.in_{year}"), label, Expr::sum(parts))
+            sheet.money(
+                deferred(side, source).child(format_args!("in_{year}")),
+                label,
+                Expr::sum(parts),
+            )
         });
         totals.push(Expr::sum(years.collect::<Vec<_>>()));
     }
     // Only the investment differences of several years are shown net.
     if source == "investment" {
         let net = sheet.money(
-            "gasb68.net_investment",
+            Id::Gasb68NetInvestment,
             format!("{words}, net"),
             totals[0].clone() - totals[1].clone(),
         );
         totals = vec![Expr::not_below_zero(net), Expr::not_below_zero(-net)];
     }
     for ((side, _), total) in SIDES.into_iter().zip(totals) {
-        sheet.money(&format!("gasb68.{side}.{source}"), format!("{words}: deferred {side}"), total);
+        sheet.money(deferred(side, source), format!("{words}: deferred {side}"), total);
     }
 }
 
 fn define_totals(sheet: &mut Sheet<'_>) {
     let mut years: BTreeMap<i32, Expr> = BTreeMap::new();
     for (side, kind) in SIDES {
-        let sources = SOURCES.map(|(source, _)| sheet.get(&format!("gasb68.{side}.{source}")));
+        let sources = SOURCES.map(|(source, _)| sheet.get(deferred(side, source)));
         sheet.money(
-            &format!("gasb68.{side}.total"),
+            deferred(side, TOTAL),
             format!("Deferred {side}s of resources"),
             Expr::sum(sources),
         );
@@ -177,7 +189,7 @@ fn define_totals(sheet: &mut Sheet<'_>) {
     }
     for (year, net) in years {
         sheet.money(
-            &format!("gasb68.to_recognise.{year}"),
+            FigureId::from(Id::Gasb68ToRecognise).child(year),
             format!("To be recognised in fiscal {year}"),
             net,
         );
@@ -186,8 +198,8 @@ fn define_totals(sheet: &mut Sheet<'_>) {
 
 /// Deferrals that start from nothing leave out earlier years', which a reader must know.
 fn note_the_start(sheet: &mut Sheet<'_>, is_stated: bool) {
-    const ID: &str = "gasb68.first_year";
-    let first = match (is_stated, sheet.last("gasb68.outflow.total"), sheet.last(ID)) {
+    const ID: Id = Id::Gasb68FirstYear;
+    let first = match (is_stated, sheet.last(deferred(SIDES[0].0, TOTAL)), sheet.last(ID)) {
         (false, Fig::NONE, _) => Expr::from(sheet.year),
         (false, _, first) if first != Fig::NONE => first.into(),
         _ => return,
@@ -205,64 +217,61 @@ fn define_expense(sheet: &mut Sheet<'_>, earnings: Fig, recognised: Vec<Fig>) {
     let [_, _, members, _, _, _, administration, other, _] =
         position::CHANGES.map(|id| sheet.get(id));
     let lines = [
-        ("member_contributions", "Member contributions", members),
-        ("earnings", "Projected earnings on investments", earnings),
-        ("administrative_expense", "Administrative expense", administration),
-        ("other", "Other changes in fiduciary net position", other),
+        (Id::Gasb68MemberContributions, "Member contributions", members),
+        (Id::Gasb68Earnings, "Projected earnings on investments", earnings),
+        (Id::Gasb68AdministrativeExpense, "Administrative expense", administration),
+        (Id::Gasb68Other, "Other changes in fiduciary net position", other),
     ]
-    .map(|(id, label, fig)| sheet.money(&format!("gasb68.{id}"), label, -fig));
-    let at_once = ["service_cost", "interest", "benefit_changes"]
-        .map(|id| sheet.get(&format!("gasb67.{id}")));
+    .map(|(id, label, fig)| sheet.money(id, label, -fig));
+    let at_once = [Id::Gasb67ServiceCost, Id::Gasb67Interest, Id::Gasb67BenefitChanges]
+        .map(|id| sheet.get(id));
     sheet.money(
-        "gasb68.expense",
+        Id::Gasb68Expense,
         "Pension expense",
         Expr::sum(at_once.into_iter().chain(lines).chain(recognised)),
     );
 }
 
-pub(in crate::valuation) fn exhibit(page: &Page<'_>) -> Exhibit {
-    let mut layout = page.exhibit(EXHIBIT, "Pension expense (GASB 68)", vec![page.now()]);
-    if page.get("gasb68.expense") != Fig::NONE {
+pub(in crate::valuation) fn exhibit(exhibits: &ExhibitBuilder<'_>) -> Exhibit {
+    let mut layout = exhibits.exhibit(EXHIBIT, "Pension expense (GASB 68)", vec![exhibits.now()]);
+    if exhibits.get(Id::Gasb68Expense) != Fig::NONE {
         layout
-            .lines(&[
-                "gasb67.service_cost",
-                "gasb67.interest",
-                "gasb67.benefit_changes",
-                "gasb68.member_contributions",
-                "gasb68.earnings",
-                "gasb68.administrative_expense",
-                "gasb68.other",
-                "gasb68.recognised.experience",
-                "gasb68.recognised.assumption_changes",
-                "gasb68.recognised.investment",
+            .lines([
+                Id::Gasb67ServiceCost,
+                Id::Gasb67Interest,
+                Id::Gasb67BenefitChanges,
+                Id::Gasb68MemberContributions,
+                Id::Gasb68Earnings,
+                Id::Gasb68AdministrativeExpense,
+                Id::Gasb68Other,
             ])
-            .total("gasb68.expense");
+            .lines(SOURCES.map(|(source, _)| FigureId::from(Id::Gasb68Recognised).child(source)))
+            .total(Id::Gasb68Expense);
     }
     without_formulas(layout.finish())
 }
 
-pub(in crate::valuation) fn balances_exhibit(page: &Page<'_>) -> Exhibit {
-    let mut layout = page.table(
+pub(in crate::valuation) fn balances_exhibit(exhibits: &ExhibitBuilder<'_>) -> Exhibit {
+    let mut layout = exhibits.table(
         "deferred-resources",
         "Deferred outflows and inflows of resources (GASB 68)",
         ["Outflows", "Inflows"],
     );
-    let cells = |line: &str| {
-        SIDES.map(|(side, _)| Cell::from(page.get(&format!("gasb68.{side}.{line}")))).to_vec()
-    };
+    let cells =
+        |line: &str| SIDES.map(|(side, _)| Cell::from(exhibits.get(deferred(side, line)))).to_vec();
     for (source, words) in SOURCES {
         layout.row(words, Style::Plain, cells(source));
     }
-    layout.row("Total", Style::Total, cells("total")).finish()
+    layout.row("Total", Style::Total, cells(TOTAL)).finish()
 }
 
-pub(in crate::valuation) fn schedule_exhibit(page: &Page<'_>) -> Exhibit {
-    let mut layout = page.table(
+pub(in crate::valuation) fn schedule_exhibit(exhibits: &ExhibitBuilder<'_>) -> Exhibit {
+    let mut layout = exhibits.table(
         "recognition",
         "Deferred amounts to be recognised in pension expense",
         ["Net outflow (inflow)"],
     );
-    for (fig, year) in page.book.in_year(page.year, "gasb68.to_recognise.") {
+    for (fig, year) in exhibits.graph.under(exhibits.year, Id::Gasb68ToRecognise) {
         layout.row(format!("Fiscal {year}"), Style::Plain, vec![fig.into()]);
     }
     layout.finish()

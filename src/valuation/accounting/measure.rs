@@ -3,19 +3,20 @@
 use rust_decimal::Decimal;
 
 use super::depletion::RATE;
-use crate::actuarial::{CostMethod, Liabilities};
+use crate::actuarial::Liabilities;
 use crate::event::Kind;
-use crate::figure::{Absent, Cell, Exhibit, Expr, Fig, Style, Unit};
-use crate::replay::Basis;
+use crate::figure::{Absent, Exhibit, Expr, Fig, FigureId, Style, Unit};
+use crate::plan::{Basis, CostMethod};
 use crate::valuation::computed::Variant;
 use crate::valuation::computed::figures::from_census;
-use crate::valuation::page::Page;
+use crate::valuation::exhibits::ExhibitBuilder;
+use crate::valuation::ids::{HIGHER, Id, LOWER, Scope, Sensitivity, Table};
 use crate::valuation::sheet::Sheet;
 
 pub(in crate::valuation) const ONE_POINT: Decimal = Decimal::from_parts(1, 0, 0, false, 2);
 
-/// The keys that state what members are promised, and not what is assumed of them.
-const BENEFIT_TERMS: [&str; 3] = ["benefit.", "tier.", "allowance."];
+/// The schedule of changes, which shows what is measured here.
+pub(super) const EXHIBIT: &str = "net-pension-liability";
 
 impl Sheet<'_> {
     /// The year's census on `basis`; `None` if the liability is not computed.
@@ -26,7 +27,7 @@ impl Sheet<'_> {
         method: Option<CostMethod>,
     ) -> Option<Result<Liabilities, Absent>> {
         let computed = self.computed?;
-        let interest = match rate.value(self.book) {
+        let interest = match rate.value(self.graph) {
             Ok(rate) => Some(rate),
             Err(absent) => return Some(Err(absent)),
         };
@@ -41,7 +42,7 @@ impl Sheet<'_> {
     /// A liability that the actuary discloses under `category`, or else the census valued at `rate`.
     pub fn liability_at(
         &mut self,
-        (id, label): (&str, &str),
+        (id, label): (impl Into<FigureId>, &str),
         category: &str,
         rate: Expr,
         method: Option<CostMethod>,
@@ -60,7 +61,7 @@ impl Sheet<'_> {
     /// The total of a valuation of the census, as a figure.
     pub fn census_total(
         &mut self,
-        id: &str,
+        id: impl Into<FigureId>,
         label: &str,
         valued: Result<Liabilities, Absent>,
     ) -> Fig {
@@ -82,7 +83,7 @@ pub(super) struct Measured {
     pub assumption_changes: Option<Expr>,
 }
 
-const NEXT_COST: (&str, &str) = ("gasb67.next_service_cost", "Service cost of the coming year");
+const NEXT_COST: (Id, &str) = (Id::Gasb67NextServiceCost, "Service cost of the coming year");
 
 pub(super) fn measure(sheet: &mut Sheet<'_>) -> Option<Measured> {
     let Some(valued) = entry_age(sheet, sheet.basis, sheet.get(RATE)) else {
@@ -93,7 +94,7 @@ pub(super) fn measure(sheet: &mut Sheet<'_>) -> Option<Measured> {
         from_census(sheet, NEXT_COST.0, NEXT_COST.1, how, valued.total_normal_cost());
     }
     let liability = sheet.census_total(
-        "gasb67.measured",
+        Id::Gasb67Measured,
         "Entry age normal liability at the discount rate",
         valued,
     );
@@ -118,30 +119,21 @@ fn split_changes(sheet: &mut Sheet<'_>, measured: &mut Measured) {
         return;
     };
     let mut prior = sheet.census_total(
-        "gasb67.on_prior_basis",
+        Id::Gasb67OnPriorBasis,
         "Entry age normal liability on last year's basis",
         valued,
     );
-    let is_term = |key: &str| BENEFIT_TERMS.iter().any(|start| key.starts_with(start));
-    let mut amended = old.clone();
-    amended.origins.extend(
-        sheet
-            .basis
-            .origins
-            .iter()
-            .filter(|(key, _)| is_term(key))
-            .map(|(key, origin)| (key.clone(), origin.clone())),
-    );
+    let amended = old.with_benefit_terms_of(sheet.basis);
     if is_changed && amended.assumptions().ok() != before {
         match entry_age(sheet, &amended, old_rate) {
             Some(Ok(valued)) => {
                 let label = "Entry age normal liability on the new terms and last year's assumptions";
-                let on_new_terms = sheet.census_total("gasb67.on_new_terms", label, Ok(valued));
+                let on_new_terms = sheet.census_total(Id::Gasb67OnNewTerms, label, Ok(valued));
                 measured.benefit_changes = Some(on_new_terms - prior);
                 prior = on_new_terms;
             }
             _ => sheet.note(
-                super::changes::EXHIBIT,
+                EXHIBIT,
                 "The new benefit terms cannot be valued on last year's assumptions, so their effect is among the changes of assumptions.",
             ),
         }
@@ -152,20 +144,20 @@ fn split_changes(sheet: &mut Sheet<'_>, measured: &mut Measured) {
 /// A certified funding liability serves if it is at the discount rate, and by entry age normal or
 /// for a fund in which nobody accrues.
 fn from_funding(sheet: &mut Sheet<'_>) -> Option<Measured> {
-    let (liability, cost) = (sheet.get("liability.total"), sheet.get("normal_cost.total"));
+    let (liability, cost) = (sheet.get(Id::LiabilityTotal), sheet.get(Id::NormalCostTotal));
     sheet.value(liability)?;
     let is_entry_age = sheet
         .basis
         .assumptions()
-        .is_ok_and(|assumed| assumed.method() == CostMethod::EntryAgeNormal);
+        .is_ok_and(|assumed| assumed.conventions.method == CostMethod::EntryAgeNormal);
     let is_closed = sheet.value(cost) == Some(Decimal::ZERO);
-    if !(is_entry_age || is_closed) || sheet.value(sheet.get(RATE)) != sheet.basis.interest {
+    if !(is_entry_age || is_closed) || sheet.value(sheet.get(RATE)) != sheet.basis.interest.rate {
         return None;
     }
     sheet.money(NEXT_COST.0, NEXT_COST.1, cost);
-    let prior = sheet.get("prior_basis.liability.total");
+    let prior = sheet.get(Scope::PriorBasis.of(Id::LiabilityTotal));
     let is_comparable =
-        prior != Fig::NONE && sheet.value(sheet.last(RATE)) == sheet.opening_basis.interest;
+        prior != Fig::NONE && sheet.value(sheet.last(RATE)) == sheet.opening_basis.interest.rate;
     Some(Measured {
         liability,
         benefit_changes: None,
@@ -175,49 +167,50 @@ fn from_funding(sheet: &mut Sheet<'_>) -> Option<Measured> {
 
 pub(super) fn derive_sensitivity(sheet: &mut Sheet<'_>) {
     // The census would give figures that do not surround the actuary's.
-    let is_certified = sheet.get("gasb67.measured") == Fig::NONE
+    let is_certified = sheet.get(Id::Gasb67Measured) == Fig::NONE
         || !sheet.stated(Kind::TotalPensionLiability).is_empty();
     let computed = sheet.computed.take_if(|_| is_certified);
     for (side, rate) in
-        [("lower", sheet.get(RATE) - ONE_POINT), ("higher", sheet.get(RATE) + ONE_POINT)]
+        [(LOWER, sheet.get(RATE) - ONE_POINT), (HIGHER, sheet.get(RATE) + ONE_POINT)]
     {
-        let id = |line: &str| format!("gasb67.{side}.{line}");
         let rate = sheet.define(
-            &id("discount_rate"),
+            Sensitivity::DiscountRate.at(side),
             format!("Discount rate, one point {side}"),
             Unit::Rate,
             rate,
         );
         let label = format!("Total pension liability at a rate one point {side}");
         let total = sheet.liability_at(
-            (&id("liability"), &label),
+            (Sensitivity::Liability.at(side), &label),
             &format!("liability_at_{side}_rate"),
             rate.into(),
             Some(CostMethod::EntryAgeNormal),
         );
         sheet.money(
-            &id("net_liability"),
+            Sensitivity::NetLiability.at(side),
             format!("Net pension liability at a rate one point {side}"),
-            total - sheet.get("gasb67.position"),
+            total - sheet.get(Id::Gasb67Position),
         );
     }
     sheet.computed = sheet.computed.or(computed);
 }
 
-pub(in crate::valuation) fn sensitivity_exhibit(page: &Page<'_>) -> Exhibit {
+pub(in crate::valuation) fn sensitivity_exhibit(exhibits: &ExhibitBuilder<'_>) -> Exhibit {
     let title = "Sensitivity of the net pension liability (GASB 67)";
     let mut layout =
-        page.table("sensitivity", title, ["1% decrease", "Discount rate", "1% increase"]);
-    if page.has("gasb67.net_liability") {
+        exhibits.table("sensitivity", title, ["1% decrease", "Discount rate", "1% increase"]);
+    if exhibits.has(Id::Gasb67NetLiability) {
         let lines = [
-            ("discount_rate", "Rate", Style::Plain),
-            ("liability", "Total pension liability", Style::Plain),
-            ("net_liability", "Net pension liability", Style::Total),
+            (Sensitivity::DiscountRate, "Rate", Style::Plain),
+            (Sensitivity::Liability, "Total pension liability", Style::Plain),
+            (Sensitivity::NetLiability, "Net pension liability", Style::Total),
         ];
         for (line, label, style) in lines {
-            let cells = ["lower.", "", "higher."]
-                .map(|side| Cell::from(page.get(&format!("gasb67.{side}{line}"))));
-            layout.row(label, style, cells.to_vec());
+            layout.row(
+                label,
+                style,
+                exhibits.cells([line.at(LOWER), line.whole(), line.at(HIGHER)]),
+            );
         }
     }
     layout.finish()

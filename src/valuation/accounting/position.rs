@@ -2,22 +2,22 @@
 
 use crate::event::{Kind, is_within};
 use crate::figure::{Exhibit, Expr, Fig};
+use crate::valuation::exhibits::{ExhibitBuilder, without_formulas};
+use crate::valuation::ids::Id;
 use crate::valuation::inputs::Input;
-use crate::valuation::key_results::without_formulas;
-use crate::valuation::page::Page;
 use crate::valuation::sheet::{Sheet, some_total};
 
 /// The lines of the change, in order. Deductions are negative.
-pub(super) const CHANGES: [&str; 9] = [
-    "gasb67.employer_contributions",
-    "gasb67.nonemployer_contributions",
-    "gasb67.member_contributions",
-    "gasb67.net_investment_income",
-    "gasb67.benefits",
-    "gasb67.refunds",
-    "gasb67.administrative_expense",
-    "gasb67.other",
-    "gasb67.not_itemised",
+pub(super) const CHANGES: [Id; 9] = [
+    Id::Gasb67EmployerContributions,
+    Id::Gasb67NonemployerContributions,
+    Id::Gasb67MemberContributions,
+    Id::Gasb67NetInvestmentIncome,
+    Id::Gasb67Benefits,
+    Id::Gasb67Refunds,
+    Id::Gasb67AdministrativeExpense,
+    Id::Gasb67Other,
+    Id::Gasb67NotItemised,
 ];
 
 /// Whether a flow is part of net investment income.
@@ -30,23 +30,23 @@ pub(super) fn is_investment(flow: &Input) -> bool {
 
 pub(super) fn derive(sheet: &mut Sheet<'_>) {
     let opening = sheet.money(
-        "gasb67.opening_position",
+        Id::Gasb67OpeningPosition,
         "Fiduciary net position, beginning",
-        sheet.last("market.preliminary"),
+        sheet.last(Id::MarketPreliminary),
     );
     let position = sheet.money(
-        "gasb67.position",
+        Id::Gasb67Position,
         "Fiduciary net position, ending",
-        sheet.get("market.preliminary"),
+        sheet.get(Id::MarketPreliminary),
     );
     if sheet.is_itemised() {
         derive_flows(sheet);
     } else {
-        sheet.money("gasb67.not_itemised", "Change not itemised", position - opening);
+        sheet.money(Id::Gasb67NotItemised, "Change not itemised", position - opening);
     }
-    let changes = CHANGES.iter().map(|id| sheet.get(id)).filter(|&fig| fig != Fig::NONE);
+    let changes = CHANGES.into_iter().map(|id| sheet.get(id)).filter(|&fig| fig != Fig::NONE);
     sheet.money(
-        "gasb67.position_change",
+        Id::Gasb67PositionChange,
         "Net change in fiduciary net position",
         Expr::sum(changes),
     );
@@ -59,44 +59,46 @@ fn derive_flows(sheet: &mut Sheet<'_>) {
     let nonemployer =
         some_total(sheet.flows(Kind::EmployerContribution).iter().filter(is_nonemployer));
     let nonemployer = nonemployer.map(|paid| {
-        sheet.money("gasb67.nonemployer_contributions", "Nonemployer contributions", paid)
+        sheet.money(Id::Gasb67NonemployerContributions, "Nonemployer contributions", paid)
     });
     let fees =
         Expr::sum(some_total(sheet.flows(Kind::Expense).iter().filter(|flow| is_investment(flow))));
     let flow = |kind| sheet.flow([kind]);
     let lines = [
         (
-            "employer_contributions",
+            Id::Gasb67EmployerContributions,
             "Employer contributions",
             flow(Kind::EmployerContribution) - Expr::sum(nonemployer),
         ),
-        ("member_contributions", "Member contributions", flow(Kind::MemberContribution)),
+        (Id::Gasb67MemberContributions, "Member contributions", flow(Kind::MemberContribution)),
         (
-            "net_investment_income",
+            Id::Gasb67NetInvestmentIncome,
             "Net investment income",
             flow(Kind::InvestmentIncome) - fees.clone(),
         ),
-        ("benefits", "Benefit payments", -flow(Kind::BenefitPayment)),
-        ("refunds", "Refunds", -flow(Kind::Refund)),
-        ("administrative_expense", "Administrative expense", fees - flow(Kind::Expense)),
-        ("other", "Other", flow(Kind::OtherIncome) - flow(Kind::OtherDeduction)),
+        (Id::Gasb67Benefits, "Benefit payments", -flow(Kind::BenefitPayment)),
+        (Id::Gasb67Refunds, "Refunds", -flow(Kind::Refund)),
+        (Id::Gasb67AdministrativeExpense, "Administrative expense", fees - flow(Kind::Expense)),
+        (Id::Gasb67Other, "Other", flow(Kind::OtherIncome) - flow(Kind::OtherDeduction)),
     ];
     for (id, label, amount) in lines {
-        sheet.money(&format!("gasb67.{id}"), label, amount);
+        sheet.money(id, label, amount);
     }
 }
 
-pub(in crate::valuation) fn exhibit(page: &Page<'_>) -> Exhibit {
+pub(in crate::valuation) fn exhibit(exhibits: &ExhibitBuilder<'_>) -> Exhibit {
     let title = "Statement of changes in fiduciary net position (GASB 67)";
-    let mut layout = page.exhibit("fiduciary-changes", title, vec![page.now()]);
-    if page.has("gasb67.position_change") {
+    let mut layout = exhibits.exhibit("fiduciary-changes", title, vec![exhibits.now()]);
+    if exhibits.has(Id::Gasb67PositionChange) {
         let (additions, deductions) = CHANGES.split_at(4);
         layout
-            .section("Additions", |layout| _ = layout.lines(additions))
-            .section("Deductions and other changes", |layout| _ = layout.lines(deductions))
-            .total("gasb67.position_change")
-            .lines(&["gasb67.opening_position"])
-            .total("gasb67.position");
+            .section("Additions", |layout| _ = layout.lines(additions.iter().copied()))
+            .section("Deductions and other changes", |layout| {
+                _ = layout.lines(deductions.iter().copied())
+            })
+            .total(Id::Gasb67PositionChange)
+            .lines([Id::Gasb67OpeningPosition])
+            .total(Id::Gasb67Position);
     }
     without_formulas(layout.finish())
 }

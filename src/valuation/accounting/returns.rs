@@ -6,22 +6,24 @@ use std::collections::BTreeMap;
 use rust_decimal::{Decimal, MathematicalOps};
 
 use super::position::is_investment;
-use super::{YEARS, solve};
+use super::schedules::YEARS;
+use super::solve::solve;
 use crate::event::{Kind, Nature};
 use crate::figure::{Absent, Derivation, Exhibit, Style, Unit};
 use crate::money::{self, amount};
-use crate::replay::Timing;
-use crate::valuation::page::Page;
+use crate::plan::Timing;
+use crate::valuation::exhibits::ExhibitBuilder;
+use crate::valuation::ids::Id;
 use crate::valuation::sheet::Sheet;
 
-const ID: &str = "gasb67.money_weighted_return_pct";
+const ID: Id = Id::Gasb67MoneyWeightedReturnPct;
 const EXHIBIT: &str = "returns";
 
 /// Amounts by the half-days for which they were invested, so that mid-year is a whole number.
 type Invested = BTreeMap<i32, Decimal>;
 
 pub(super) fn derive(sheet: &mut Sheet<'_>) {
-    let ends = ["gasb67.opening_position", "gasb67.position"].map(|id| sheet.value(sheet.get(id)));
+    let ends = [Id::Gasb67OpeningPosition, Id::Gasb67Position].map(|id| sheet.value(sheet.get(id)));
     let ([Some(opening), Some(closing)], true) = (ends, sheet.is_itemised()) else { return };
     let year = 2 * sheet.calendar.days_in(sheet.year);
     let (mut invested, has_totals) = external_flows(sheet);
@@ -63,12 +65,12 @@ fn external_flows(sheet: &Sheet<'_>) -> (Invested, bool) {
         let is_total =
             flow.only_date.is_some() && sheet.basis.assets.timing_of(kind) == Timing::MidYear;
         has_totals |= is_total;
-        for lot in sheet.fund.select(&flow.selection) {
+        for posted in sheet.fund.select(&flow.selection) {
             let half_days = match is_total {
                 true => sheet.calendar.days_in(sheet.year),
-                false => 2 * sheet.date.days_since(lot.total.heading.date),
+                false => 2 * sheet.date.days_since(posted.total.key.date),
             };
-            let dollars = money::dollars(lot.total.cents);
+            let dollars = money::dollars(posted.total.cents);
             *invested.entry(half_days).or_default() +=
                 if kind.nature() == Nature::Inflow { dollars } else { -dollars };
         }
@@ -96,15 +98,18 @@ fn rate_of(invested: &Invested, closing: Decimal, year: i32) -> Option<Decimal> 
     Some(growth.checked_powi(year.into())? - Decimal::ONE)
 }
 
-pub(in crate::valuation) fn exhibit(page: &Page<'_>) -> Exhibit {
-    let mut layout =
-        page.table(EXHIBIT, "Schedule of investment returns (GASB 67)", ["Money-weighted return"]);
-    if page.has("gasb67.position") {
-        for year in page.year - YEARS + 1..=page.year {
+pub(in crate::valuation) fn exhibit(exhibits: &ExhibitBuilder<'_>) -> Exhibit {
+    let mut layout = exhibits.table(
+        EXHIBIT,
+        "Schedule of investment returns (GASB 67)",
+        ["Money-weighted return"],
+    );
+    if exhibits.has(Id::Gasb67Position) {
+        for year in exhibits.year - YEARS + 1..=exhibits.year {
             layout.row(
                 format!("Fiscal {year}"),
                 Style::Plain,
-                vec![page.book.find(year, ID).into()],
+                vec![exhibits.graph.find(year, ID).into()],
             );
         }
     }

@@ -1,115 +1,102 @@
 //! The computed results beside the actuary's.
 
 use crate::event::{Kind, is_within};
-use crate::figure::{Cell, Exhibit, Expr, Fig, Style};
+use crate::figure::{Cell, Exhibit, Expr, Fig, FigureId, Style};
 use crate::valuation::categories::Categories;
-use crate::valuation::liability::{LIABILITY, NORMAL_COST};
-use crate::valuation::page::{Column, Page};
+use crate::valuation::exhibits::{Column, ExhibitBuilder};
+use crate::valuation::ids::{Group, Id, Scope, as_percent};
 use crate::valuation::sheet::{Sheet, some_total};
-
-const CERTIFIED: &str = "certified.";
-const DIFFERENCE: &str = "difference.";
 
 pub(super) fn derive(sheet: &mut Sheet<'_>) {
     let groups = [
-        ("liability", LIABILITY, Kind::Liability),
-        ("normal_cost", NORMAL_COST, Kind::NormalCost),
-        ("prior_basis.liability", LIABILITY, Kind::PriorBasisLiability),
-        ("prior_basis.normal_cost", NORMAL_COST, Kind::PriorBasisNormalCost),
+        (Scope::Own, Group::Liability, Kind::Liability),
+        (Scope::Own, Group::NormalCost, Kind::NormalCost),
+        (Scope::PriorBasis, Group::Liability, Kind::PriorBasisLiability),
+        (Scope::PriorBasis, Group::NormalCost, Kind::PriorBasisNormalCost),
     ];
-    for (group, label, kind) in groups {
+    for (scope, group, kind) in groups {
         let stated = sheet.stated(kind);
         if !stated.is_empty() {
-            compare(sheet, &Categories::of(stated), group, label);
+            compare(sheet, &Categories::of(stated), scope, group);
         }
     }
 }
 
 /// The figures that are defined after the liability.
-pub(super) fn derive_rest(sheet: &mut Sheet<'_>) {
+pub(in crate::valuation) fn derive_rest(sheet: &mut Sheet<'_>) {
     let mut disclosed = sheet.stated(Kind::Disclosure);
     disclosed.retain(|input| is_within(&input.selection.category, "abo"));
-    if !disclosed.is_empty() && sheet.get("computed.abo.non_vested") != Fig::NONE {
-        compare(sheet, &Categories::below(disclosed, 1), "abo", "Accumulated benefit obligation");
+    let is_computed = sheet.get(Scope::Computed.of(Group::Abo.category("non_vested"))) != Fig::NONE;
+    if !disclosed.is_empty() && is_computed {
+        compare(sheet, &Categories::below(disclosed, 1), Scope::Own, Group::Abo);
     }
-    let id = "funding.expected_member_contributions";
+    let id = Id::FundingExpectedMemberContributions;
     let stated = some_total(sheet.stated(Kind::ExpectedMemberContribution));
     if let Some(stated) = stated.filter(|_| sheet.get(id) != Fig::NONE) {
-        sheet.money(&format!("{CERTIFIED}{id}"), "Expected member contributions", stated);
-        define_difference(sheet, id);
+        sheet.money(Scope::Certified.of(id), "Expected member contributions", stated);
+        define_difference(sheet, &id.into());
     }
 }
 
-fn compare(sheet: &mut Sheet<'_>, certified: &Categories, group: &str, label: &str) {
-    let start = format!("{CERTIFIED}{group}");
-    certified.define(sheet, &start, &format!("{start}.total"), label);
-    let of_year = sheet.book.iter().filter(|(_, figure)| figure.year == sheet.year);
-    let ids = of_year.map(|(_, figure)| &figure.id).filter(|id| is_within(id, &start));
-    let ids: Vec<String> = ids.map(|id| id[CERTIFIED.len()..].to_owned()).collect();
+fn compare(sheet: &mut Sheet<'_>, certified: &Categories, scope: Scope, group: Group) {
+    certified.define_group(sheet, scope.certified(), group);
+    let parts = sheet.graph.under(sheet.year, scope.certified().of(group));
+    let ids: Vec<FigureId> = parts.iter().map(|(_, part)| scope.of(group.category(part))).collect();
     ids.iter().for_each(|id| define_difference(sheet, id));
 }
 
 /// Only where both sides have the group: a name that one side lacks is not a zero.
-fn define_difference(sheet: &mut Sheet<'_>, id: &str) {
-    let (computed, certified) = (sheet.get(id), sheet.get(&format!("{CERTIFIED}{id}")));
+fn define_difference(sheet: &mut Sheet<'_>, id: &FigureId) {
+    let (computed, certified) = (sheet.get(id), sheet.get(Scope::Certified.of(id)));
     if computed == Fig::NONE {
         return;
     }
-    let label = format!("{}, computed less certified", sheet.book[computed].label);
-    let difference =
-        sheet.money(&format!("{DIFFERENCE}{id}"), label.clone(), Expr::from(computed) - certified);
+    let label = format!("{}, computed less certified", sheet.graph[computed].label);
+    let id = Scope::Difference.of(id);
+    let difference = sheet.money(&id, label.clone(), Expr::from(computed) - certified);
     if sheet.is_positive(certified) {
-        sheet.percent(&format!("{DIFFERENCE}{id}_pct"), label, difference, certified);
+        sheet.percent(as_percent(id), label, difference, certified);
     }
 }
 
-pub(in crate::valuation) fn exhibit(page: &Page<'_>) -> Exhibit {
-    lay_out(page, ("comparison", "Computed and certified"), ["", CERTIFIED, DIFFERENCE])
+pub(in crate::valuation) fn exhibit(exhibits: &ExhibitBuilder<'_>) -> Exhibit {
+    lay_out(exhibits, ("comparison", "Computed and certified"), Scope::Own)
 }
 
-pub(in crate::valuation) fn prior_basis_exhibit(page: &Page<'_>) -> Exhibit {
-    let prefixes = ["prior_basis.", "certified.prior_basis.", "difference.prior_basis."];
-    lay_out(page, ("prior-comparison", "Computed and certified, on the prior basis"), prefixes)
+pub(in crate::valuation) fn prior_basis_exhibit(exhibits: &ExhibitBuilder<'_>) -> Exhibit {
+    let name = ("prior-comparison", "Computed and certified, on the prior basis");
+    lay_out(exhibits, name, Scope::PriorBasis)
 }
 
 fn lay_out(
-    page: &Page<'_>,
+    exhibits: &ExhibitBuilder<'_>,
     (id, title): (&'static str, &str),
-    prefixes: [&'static str; 3],
+    scope: Scope,
 ) -> Exhibit {
-    let titles = ["Computed", "Certified"].into_iter().zip(prefixes);
-    let columns =
-        titles.map(|(title, prefix)| Column { title: title.into(), year: page.year, prefix });
-    let mut layout = page.exhibit(id, title, columns.collect());
-    let [_, certified, difference] = prefixes;
-    let groups = [
-        ("liability", LIABILITY),
-        ("normal_cost", NORMAL_COST),
-        ("abo", "Accumulated benefit obligation"),
-    ];
-    for (group, name) in groups {
-        if page.has(&format!("{difference}{group}.total")) {
-            layout.section(name, |layout| {
-                layout.categories(group).labelled(
-                    &format!("{group}.total"),
-                    &format!("{name}, total"),
-                    Style::Total,
-                );
+    let columns = [("Computed", scope), ("Certified", scope.certified())]
+        .map(|(title, scope)| Column { title: title.into(), year: exhibits.year, scope });
+    let mut layout = exhibits.exhibit(id, title, columns.into());
+    for group in [Group::Liability, Group::NormalCost, Group::Abo] {
+        if exhibits.has(Scope::Difference.of(scope.of(group.total()))) {
+            layout.section(group.label(), |layout| {
+                let label = format!("{}, total", group.label());
+                layout.categories(group).labelled(group.total(), &label, Style::Total);
             });
         }
     }
-    if page.has(&format!("{certified}funding.expected_member_contributions")) {
-        layout.lines(&["funding.expected_member_contributions"]);
+    if exhibits.has(scope.certified().of(Id::FundingExpectedMemberContributions)) {
+        layout.lines([Id::FundingExpectedMemberContributions]);
     }
+
     let mut exhibit = layout.finish();
     exhibit.columns.extend(["Difference".into(), "Difference, %".into()]);
     for line in exhibit.lines.iter_mut().filter(|line| line.style != Style::Heading) {
         let certified = line.cells.get(1).and_then(Cell::fig);
-        let id = certified.and_then(|fig| page.book[fig].id.strip_prefix(CERTIFIED));
-        let cell = |suffix| {
-            id.map_or(Cell::Blank, |id| page.get(&format!("{DIFFERENCE}{id}{suffix}")).into())
-        };
-        line.cells.extend([cell(""), cell("_pct")]);
+        let id = certified.and_then(|fig| Scope::Certified.without(&exhibits.graph[fig].id));
+        line.cells.extend(match id.map(|id| Scope::Difference.of(id)) {
+            Some(id) => exhibits.cells([id.clone(), as_percent(id)]),
+            None => vec![Cell::Blank; 2],
+        });
         line.formula = None;
     }
     exhibit

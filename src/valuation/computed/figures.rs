@@ -5,21 +5,23 @@ use std::collections::BTreeMap;
 use rust_decimal::Decimal;
 
 use super::Computed;
-use crate::actuarial::{CostMethod, Liabilities};
+use crate::actuarial::Liabilities;
 use crate::event::{Kind, slug};
-use crate::figure::{Cell, Derivation, Exhibit, Expr, Fig, Style, Unit};
+use crate::figure::{Cell, Derivation, Exhibit, Expr, Fig, FigureId, Style, Unit};
+use crate::plan::CostMethod;
 use crate::valuation::categories::Categories;
-use crate::valuation::liability::{LIABILITY, NORMAL_COST};
-use crate::valuation::page::Page;
-use crate::valuation::sheet::{PRIOR_BASIS, Sheet, some_total};
+use crate::valuation::exhibits::ExhibitBuilder;
+use crate::valuation::ids::{Expected, Group, IN_PAYMENT, Id, Scope, TOTAL, Table};
+use crate::valuation::sheet::{Sheet, some_total};
 
+const LATER: &str = "later";
 /// Later years' payments are shown as one line; each still has its figure.
 const YEARS_SHOWN: i32 = 30;
 
 /// An amount that comes from the members, with a sentence on how.
 pub(in crate::valuation) fn from_census(
     sheet: &mut Sheet<'_>,
-    id: &str,
+    id: impl Into<FigureId>,
     label: &str,
     how: &str,
     value: Decimal,
@@ -31,23 +33,23 @@ pub(in crate::valuation) fn from_census(
 /// Defines `group.<category>` at every level, and `group.total`.
 fn by_category(
     sheet: &mut Sheet<'_>,
-    (group, label): (&str, &str),
+    group: Group,
     how: &str,
     amounts: &BTreeMap<String, Decimal>,
 ) -> Fig {
     // In the order of the reports: those in payment first, and active members last.
     let rank = |name: &str| {
-        ["in_payment", "deferred", "other_vested"].iter().position(|first| name.starts_with(first))
+        [IN_PAYMENT, "deferred", "other_vested"].iter().position(|first| name.starts_with(first))
     };
     let mut amounts: Vec<_> = amounts.iter().collect();
     amounts.sort_by_key(|(category, _)| rank(category).unwrap_or(usize::MAX));
     let mut categories = Categories::default();
     for (category, amount) in amounts {
-        let id = format!("computed.{group}.{}", slug(category));
+        let (id, label) = (Scope::Computed.of(group.category(&slug(category))), group.label());
         let part = from_census(sheet, &id, &format!("{label}: {category}, computed"), how, *amount);
         categories.add(category, part);
     }
-    categories.define(sheet, group, &format!("{group}.total"), label)
+    categories.define_group(sheet, Scope::Own, group)
 }
 
 pub(in crate::valuation) fn method_name(method: CostMethod) -> &'static str {
@@ -60,41 +62,42 @@ pub(in crate::valuation) fn method_name(method: CostMethod) -> &'static str {
 fn define_costs(sheet: &mut Sheet<'_>, valued: &Liabilities) {
     let method = method_name(valued.method);
     let how = format!("The present value of the benefits that {method} assigns to past service");
-    by_category(sheet, ("liability", LIABILITY), &how, &valued.liability);
+    by_category(sheet, Group::Liability, &how, &valued.liability);
     let how = format!("The present value of the benefits that {method} assigns to the coming year");
-    by_category(sheet, ("normal_cost", NORMAL_COST), &how, &valued.normal_cost);
+    by_category(sheet, Group::NormalCost, &how, &valued.normal_cost);
 }
 
 pub(in crate::valuation) fn derive(sheet: &mut Sheet<'_>, computed: &Computed) {
     let valued = &computed.valued;
     define_costs(sheet, valued);
     if let Some(prior) = &computed.prior {
-        sheet.scoped(PRIOR_BASIS, |sheet| define_costs(sheet, prior));
+        sheet.scoped(Scope::PriorBasis, |sheet| define_costs(sheet, prior));
     }
     let how = "The present value of every expected payment, for past and future service";
-    by_category(
-        sheet,
-        ("benefits_value", "Present value of benefits"),
-        how,
-        &valued.benefits_value,
-    );
+    by_category(sheet, Group::BenefitsValue, how, &valued.benefits_value);
     if valued.payroll > Decimal::ZERO {
-        if sheet.get("payroll.covered") == Fig::NONE {
+        if sheet.get(Id::PayrollCovered) == Fig::NONE {
             from_census(
                 sheet,
-                "payroll.covered",
+                Id::PayrollCovered,
                 "Covered payroll",
                 "Active members' pay",
                 valued.payroll,
             );
         }
         let how = "Active members' expected pay until they leave, discounted";
-        from_census(sheet, "payroll.future", "Present value of future pay", how, valued.future_pay);
+        from_census(
+            sheet,
+            Id::PayrollFuture,
+            "Present value of future pay",
+            how,
+            valued.future_pay,
+        );
         let (label, how) =
             ("Member contributions in the coming year", "The basis's rate times expected pay");
         from_census(
             sheet,
-            "expected.member_contributions",
+            Id::ExpectedMemberContributions,
             label,
             how,
             valued.year(0).member_contributions,
@@ -104,7 +107,7 @@ pub(in crate::valuation) fn derive(sheet: &mut Sheet<'_>, computed: &Computed) {
         let how = "The insured benefits times the chance of their falling due in the coming year";
         from_census(
             sheet,
-            "term_cost",
+            Id::TermCost,
             "One-year term cost of insured benefits",
             how,
             valued.term_cost,
@@ -119,9 +122,9 @@ pub(in crate::valuation) fn derive(sheet: &mut Sheet<'_>, computed: &Computed) {
 
 /// The accumulated benefit obligation; none where it could only repeat the liability.
 pub(in crate::valuation) fn define_abo(sheet: &mut Sheet<'_>, computed: &Computed) -> Option<Fig> {
-    let (label, amounts) = ("Accumulated benefit obligation", &computed.valued.accumulated);
+    let amounts = &computed.valued.accumulated;
     let how = "The unit credit liability with no further rise in pay";
-    amounts.contains_key("non_vested").then(|| by_category(sheet, ("abo", label), how, amounts))
+    amounts.contains_key("non_vested").then(|| by_category(sheet, Group::Abo, how, amounts))
 }
 
 /// What members are expected to pay toward the normal cost.
@@ -130,14 +133,14 @@ pub(in crate::valuation) fn offsetting_contributions(
     computed: &Computed,
 ) -> Fig {
     let (id, label) =
-        ("computed.offsetting_contributions", "Expected member contributions, computed");
+        (Id::ComputedOffsettingContributions, "Expected member contributions, computed");
     let how = "The coming year's expected pay times the rate that offsets the employer's cost";
     from_census(sheet, id, label, how, computed.valued.year(0).offsetting_contributions)
 }
 
 /// The premium recorded for a fiscal year, or else the computed term cost.
 pub(in crate::valuation) fn premium(sheet: &Sheet<'_>, fiscal_year: i32) -> Option<Expr> {
-    let term_cost = Some(sheet.get("term_cost")).filter(|fig| *fig != Fig::NONE);
+    let term_cost = Some(sheet.get(Id::TermCost)).filter(|fig| *fig != Fig::NONE);
     some_total(sheet.for_year(Kind::InsurancePremium, fiscal_year)).or(term_cost.map(Expr::from))
 }
 
@@ -149,45 +152,47 @@ fn define_payments(sheet: &mut Sheet<'_>, valued: &Liabilities) {
             true => format!("Year to {}", anniversary(sheet, year - sheet.year)),
             false => format!("Fiscal {year}"),
         };
-        let (id, label) =
-            (format!("expected.{year}.benefits"), format!("Expected payments: {label}"));
+        let (id, label) = (Expected::Benefits.at(year), format!("Expected payments: {label}"));
         years.push(from_census(sheet, &id, &label, how, expected.benefits));
     }
     if let Some(later) = years.get(YEARS_SHOWN as usize..).filter(|later| !later.is_empty()) {
         sheet.money(
-            "expected.later.benefits",
+            Expected::Benefits.at(LATER),
             "Expected payments: Later years",
             Expr::sum(later.to_vec()),
         );
     }
-    sheet.money("expected.total.benefits", "Expected payments: Total", Expr::sum(years));
+    sheet.money(Expected::Benefits.at(TOTAL), "Expected payments: Total", Expr::sum(years));
 }
 
-fn anniversary(sheet: &Sheet<'_>, years: i32) -> crate::Date {
-    crate::Date::clamped(sheet.date.year() + years, sheet.date.month(), sheet.date.day())
+fn anniversary(sheet: &Sheet<'_>, years: i32) -> crate::calendar::Date {
+    crate::calendar::Date::clamped(sheet.date.year() + years, sheet.date.month(), sheet.date.day())
 }
 
-pub(in crate::valuation) fn values_exhibit(page: &Page<'_>) -> Exhibit {
-    let mut layout =
-        page.exhibit("present-values", "Present values of the membership", vec![page.now()]);
-    if page.has("payroll.future") {
-        layout.top_categories("benefits_value").total("benefits_value.total").lines(&[
-            "liability.total",
-            "payroll.future",
-            "expected.member_contributions",
-            "term_cost",
+pub(in crate::valuation) fn values_exhibit(exhibits: &ExhibitBuilder<'_>) -> Exhibit {
+    let mut layout = exhibits.exhibit(
+        "present-values",
+        "Present values of the membership",
+        vec![exhibits.now()],
+    );
+    if exhibits.has(Id::PayrollFuture) {
+        layout.top_categories(Group::BenefitsValue).total(Id::BenefitsValueTotal).lines([
+            Id::LiabilityTotal,
+            Id::PayrollFuture,
+            Id::ExpectedMemberContributions,
+            Id::TermCost,
         ]);
     }
     layout.finish()
 }
 
-pub(in crate::valuation) fn payments_exhibit(page: &Page<'_>) -> Exhibit {
-    let mut layout = page.table("payments", "Expected benefit payments", ["Payments"]);
-    let years = (1..=YEARS_SHOWN).map(|ahead| (page.year + ahead).to_string());
-    for year in years.chain(["later".into(), "total".into()]) {
-        let fig = page.get(&format!("expected.{year}.benefits"));
-        if let Some((_, label)) = page.book[fig].label.split_once(": ") {
-            let style = if year == "total" { Style::Total } else { Style::Plain };
+pub(in crate::valuation) fn payments_exhibit(exhibits: &ExhibitBuilder<'_>) -> Exhibit {
+    let mut layout = exhibits.table("payments", "Expected benefit payments", ["Payments"]);
+    let years = (1..=YEARS_SHOWN).map(|ahead| (exhibits.year + ahead).to_string());
+    for year in years.chain([LATER.into(), TOTAL.into()]) {
+        let fig = exhibits.get(Expected::Benefits.at(&year));
+        if let Some((_, label)) = exhibits.graph[fig].label.split_once(": ") {
+            let style = if year == TOTAL { Style::Total } else { Style::Plain };
             layout.row(label, style, vec![Cell::Figure(fig)]);
         }
     }

@@ -7,16 +7,16 @@ use rayon::prelude::*;
 use rust_decimal::Decimal;
 
 use crate::actuarial::{
-    self, AgeRule, Assumptions, Comparison, CostMethod, Fate, Liabilities, Model, Person, Role,
-    Roll, Run, Source, Spouse, Unvalued,
+    Aggregator, Comparison, Liabilities, MemberOutcome, Model, Person, Role, Run, Source, Spouse,
+    Unvalued,
 };
 use crate::calendar::Calendar;
 use crate::census::{Cause, MemberKey, Membership, Period};
 use crate::error::{Error, Result};
 use crate::event::{Birth, Member, Sex, Status, Years};
 use crate::money::counted;
-use crate::replay::Basis;
-use crate::valuation::sheet::no_interest;
+use crate::plan;
+use crate::plan::{AgeRule, Assumptions, Basis, CostMethod, no_interest};
 
 /// More members than this who cannot be valued are counted but not named.
 const MAX_NAMED: usize = 20;
@@ -84,10 +84,10 @@ fn role(status: Status) -> Role {
     }
 }
 
-fn sex(sex: Sex) -> actuarial::Sex {
+fn sex(sex: Sex) -> plan::Sex {
     match sex {
-        Sex::Male => actuarial::Sex::Male,
-        Sex::Female => actuarial::Sex::Female,
+        Sex::Male => plan::Sex::Male,
+        Sex::Female => plan::Sex::Female,
     }
 }
 
@@ -95,7 +95,7 @@ impl<'a> Valuer<'a> {
     fn new(membership: &'a Membership, assumptions: &'a Assumptions, calendar: Calendar) -> Self {
         let date = membership.date;
         let model = Model::new(assumptions, date, calendar.year_of(date.plus_days(1)));
-        Self { membership, model, age_rule: assumptions.age_rule() }
+        Self { membership, model, age_rule: assumptions.conventions.age }
     }
 
     fn person(&self, key: MemberKey, member: &Member) -> Person<'a> {
@@ -111,7 +111,7 @@ impl<'a> Valuer<'a> {
             age: age(member.birth),
             count: member.count,
             amount: member.annual_amount,
-            service_months: member.service_at(date).map(|years| Years(years.0 * 12).nearest()),
+            service_months: member.service_at(date).map(Years::months),
             hired: member.hire_date.get(),
             vested: member.vested,
             contributions: member.contributions.get(),
@@ -125,8 +125,8 @@ impl<'a> Valuer<'a> {
         }
     }
 
-    fn roll(&self) -> Result<Roll<'_>> {
-        let start = || (Roll::new(&self.model), Faults::default());
+    fn roll(&self) -> Result<Aggregator<'_>> {
+        let start = || (Aggregator::new(&self.model), Faults::default());
         let parts =
             self.membership.par_iter().fold(start, |(mut roll, mut faults), (key, member)| {
                 faults.note(key, roll.add(&self.person(key, member)));
@@ -148,8 +148,9 @@ impl<'a> Valuer<'a> {
 
 fn prepare(basis: &Basis, membership: &Membership) -> Result<(Assumptions, Run)> {
     let assumptions = basis.assumptions().map_err(Error::refused)?;
-    let interest = basis.interest.ok_or_else(|| Error::refused(no_interest(membership.date)))?;
-    let run = Run::new(interest, assumptions.method());
+    let interest =
+        basis.interest.rate.ok_or_else(|| Error::refused(no_interest(membership.date)))?;
+    let run = Run::new(interest, assumptions.conventions.method);
     Ok((assumptions, run))
 }
 
@@ -195,14 +196,17 @@ pub(super) fn experience(period: &Period, basis: &Basis, calendar: Calendar) -> 
     let (assumptions, run) = prepare(basis, &period.opening)?;
     let [opening, closing] =
         [&period.opening, &period.closing].map(|at| Valuer::new(at, &assumptions, calendar));
-    let mut fates: HashMap<MemberKey, Fate> = HashMap::default();
+    let mut outcomes: HashMap<MemberKey, MemberOutcome> = HashMap::default();
     for movement in &period.movements {
-        let fate = match movement.cause {
-            Cause::Died => Fate::Died,
-            Cause::Corrected | Cause::Missing => Fate::Corrected,
-            _ => Fate::Moved,
+        let outcome = match movement.cause {
+            Cause::Died => MemberOutcome::Died,
+            Cause::Corrected | Cause::Missing => MemberOutcome::Corrected,
+            _ => MemberOutcome::Moved,
         };
-        fates.entry(movement.key).and_modify(|most| *most = fate.max(*most)).or_insert(fate);
+        outcomes
+            .entry(movement.key)
+            .and_modify(|most| *most = outcome.max(*most))
+            .or_insert(outcome);
     }
     let joined = period.closing.par_iter().filter(|(key, _)| period.opening.get(*key).is_none());
     let start = || (Comparison::new(&opening.model, &closing.model), Faults::default());
@@ -210,14 +214,18 @@ pub(super) fn experience(period: &Period, basis: &Basis, calendar: Calendar) -> 
     let parts = everyone.fold(start, |(mut comparison, mut faults), (key, _)| {
         let [before, after] = [&opening, &closing]
             .map(|at| at.membership.get(key).map(|member| at.person(key, member)));
-        faults.note(key, comparison.add(before.as_ref(), after.as_ref(), fates.get(&key).copied()));
+        faults.note(
+            key,
+            comparison.add(before.as_ref(), after.as_ref(), outcomes.get(&key).copied()),
+        );
         (comparison, faults)
     });
     let (comparison, faults) = parts.reduce(start, |a, b| (a.0.merged(b.0), a.1.merged(b.1)));
     faults.check(&period.closing)?;
     let losses = comparison.losses(run).map_err(|unvalued| closing.blame(&unvalued))?;
 
-    let dead: BTreeSet<_> = fates.iter().filter(|(_, fate)| **fate == Fate::Died).collect();
+    let dead: BTreeSet<_> =
+        outcomes.iter().filter(|(_, outcome)| **outcome == MemberOutcome::Died).collect();
     let mut deaths = BTreeMap::new();
     for member in dead.into_iter().filter_map(|(key, _)| period.opening.get(*key)) {
         let status = match member.valued_as {

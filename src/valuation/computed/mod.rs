@@ -10,17 +10,17 @@ use std::collections::BTreeMap;
 use members::Experience;
 pub(crate) use members::{Variant, value_census};
 
-use super::sheet::Sheet;
 use crate::actuarial::Liabilities;
 use crate::calendar::{Calendar, Date, YEARS};
 use crate::census::{Census, Membership, Period};
 use crate::error::{Error, Result};
 use crate::event::Kind;
-use crate::replay::Basis;
+use crate::plan::Basis;
 
 /// Where a valuation's liability comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum LiabilitySource {
+#[non_exhaustive]
+pub enum LiabilitySource {
     /// The actuary's recorded results
     Certified,
     /// The census, valued on the basis
@@ -68,11 +68,13 @@ impl Computed {
         let (before, now) = (before?, now?);
         // Assumptions that are stated for the first time are no change.
         let is_changed = before.can_value() && before != now;
-        if opening.interest.is_none() || (!is_changed && opening.interest == self.basis.interest) {
+        if opening.interest.rate.is_none()
+            || (!is_changed && opening.interest.rate == self.basis.interest.rate)
+        {
             return Ok(());
         }
         let basis = if is_changed { opening } else { &self.basis };
-        let variant = Variant { interest: opening.interest, method: None };
+        let variant = Variant { interest: opening.interest.rate, method: None };
         match refusal(value_once(membership, basis, self.calendar, variant))? {
             Ok(prior) => self.prior = Some(prior),
             Err(reason) => self.notes.push((
@@ -121,16 +123,6 @@ fn refusal<T>(result: Result<T>) -> Result<Result<T, String>> {
     match result {
         Err(Error::Refused(reason)) => Ok(Err(reason.replace("\n ", ""))),
         other => other.map(Ok),
-    }
-}
-
-/// The figures of a computed year that stand on its others.
-pub(super) fn finish_year(sheet: &mut Sheet<'_>) {
-    if let Some(computed) = sheet.computed {
-        comparison::derive_rest(sheet);
-        if !sheet.is_interim() {
-            sources::derive(sheet, computed);
-        }
     }
 }
 

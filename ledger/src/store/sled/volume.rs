@@ -3,12 +3,9 @@
 //! This is the only module that calls sled. sled rewrites its files whenever it opens them, and
 //! trusts what it finds in them, so it is never given a file that the ledger depends on.
 
-use std::cell::Cell;
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, Read, Seek, SeekFrom, Write};
-use std::panic::{self, AssertUnwindSafe};
 use std::path::Path;
-use std::sync::Once;
 use std::time::{Duration, Instant};
 
 use crate::Hash;
@@ -247,21 +244,8 @@ fn copy(
     Ok(scratch)
 }
 
-/// sled panics on some failed writes and on some wrong files. Here that is an ordinary error, so
-/// the panic hook is kept quiet about it, and about nothing else.
+/// sled panics on some failed writes and on some wrong files. Here that is an ordinary error.
 fn without_panic<T>(call: impl FnOnce() -> Result<T, Fault>) -> Result<T, Fault> {
-    thread_local!(static IN_SLED: Cell<bool> = const { Cell::new(false) });
-    static QUIET_HOOK: Once = Once::new();
-    QUIET_HOOK.call_once(|| {
-        let usual = panic::take_hook();
-        panic::set_hook(Box::new(move |info| {
-            if !IN_SLED.get() {
-                usual(info);
-            }
-        }));
-    });
-    IN_SLED.set(true);
-    let outcome = panic::catch_unwind(AssertUnwindSafe(call));
-    IN_SLED.set(false);
-    outcome.unwrap_or_else(|_| Err(Fault::Damaged("made the storage engine fail".into())))
+    crate::panics::caught(call)
+        .unwrap_or_else(|| Err(Fault::Damaged("made the storage engine fail".into())))
 }

@@ -2,10 +2,9 @@
 
 use std::collections::HashSet;
 use std::fs::{self, File};
-use std::io;
 use std::panic::resume_unwind;
 use std::path::Path;
-use std::thread;
+use std::{io, thread};
 
 use super::lock::{LOCK, Lock};
 use super::manifest::{self, HEAD, Manifest, NEXT, SPARE, Series};

@@ -8,7 +8,7 @@ use calamine::{
 use foldhash::HashSet;
 
 use super::sheet::{Shown, number_text};
-use super::{Unpacking, Unread};
+use super::unpacking::{Unpacking, Unread};
 use crate::import::input::Bytes;
 use crate::import::source::Form;
 use crate::progress::Progress;

@@ -3,16 +3,17 @@
 mod excel;
 mod ods;
 mod sheet;
+mod unpacking;
 
 use std::io::{self, BufReader, Read};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, PoisonError};
 
-use sheet::Sheet;
-pub(in crate::import) use sheet::SheetRows;
+pub(in crate::import) use sheet::{SheetRows, Workbook};
+use unpacking::{MAX_RUN_BYTES, Unpacking, Unread};
 use zip::ZipArchive;
 
-use crate::error::{Result, suggestion};
+use crate::error::Result;
 use crate::import::Input;
 use crate::import::input::Bytes;
 
@@ -20,8 +21,6 @@ use crate::import::input::Bytes;
 const MAX_UNPACKED_BYTES: u64 = 1 << 30;
 /// For a part that is held whole, such as the table of shared strings.
 const MAX_PART_BYTES: u64 = 128 << 20;
-/// The longest stretch of XML without a tag.
-const MAX_RUN_BYTES: usize = 4 << 20;
 const MAX_XLS_BYTES: u64 = 128 << 20;
 const MAX_PARTS: usize = 10_000;
 
@@ -30,78 +29,6 @@ const COMPOUND_FILE: &[u8] = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1";
 
 pub(in crate::import) fn is_workbook(input: &Input) -> bool {
     [ZIP, COMPOUND_FILE].iter().any(|magic| input.content().head.starts_with(magic))
-}
-
-/// The chosen sheet, or else every visible one that holds anything.
-pub(in crate::import) struct Workbook {
-    sheets: Vec<Sheet>,
-}
-
-/// Why a workbook was not read.
-enum Unread {
-    Damaged(String),
-    /// What is wrong and what to do.
-    Refused(String),
-}
-
-impl<E: std::error::Error> From<E> for Unread {
-    fn from(error: E) -> Self {
-        Self::Damaged(error.to_string())
-    }
-}
-
-impl Unread {
-    fn too_large(what: &str) -> Self {
-        Self::Refused(format!("{what}, which is the limit for a workbook; save the sheet as CSV"))
-    }
-}
-
-/// Gathers the wanted sheets as a format's reader meets them.
-struct Unpacking<'a> {
-    choice: Option<&'a str>,
-    names: Vec<String>,
-    sheets: Vec<Sheet>,
-    /// Memory taken by all of the sheets.
-    bytes: usize,
-}
-
-impl Unpacking<'_> {
-    /// Starts the next sheet, if it is wanted.
-    fn begin(&mut self, name: &str, is_visible: bool) -> bool {
-        self.names.push(name.into());
-        let is_wanted = self.choice.map_or(is_visible, |choice| {
-            is_named(name, choice) || choice.parse() == Ok(self.names.len())
-        });
-        if is_wanted {
-            self.sheets.push(Sheet::new(name));
-        }
-        is_wanted
-    }
-
-    fn finish(mut self) -> Result<Workbook, Unread> {
-        if let Some(choice) = self.choice {
-            // A sheet named "2" comes before the second sheet.
-            if self.sheets.iter().any(|sheet| is_named(&sheet.name, choice)) {
-                self.sheets.retain(|sheet| is_named(&sheet.name, choice));
-            }
-            if self.sheets.is_empty() {
-                return Err(Unread::Refused(format!(
-                    "has no sheet {choice:?}{}; give --sheet one of {:?}",
-                    suggestion(choice, self.names.iter().map(String::as_str)),
-                    self.names
-                )));
-            }
-        }
-        self.sheets.retain(|sheet| !sheet.is_empty());
-        if self.sheets.is_empty() {
-            return Err(Unread::Refused("has only empty cells to read; export it again".into()));
-        }
-        Ok(Workbook { sheets: self.sheets })
-    }
-}
-
-fn is_named(name: &str, choice: &str) -> bool {
-    name.trim().to_lowercase() == choice.trim().to_lowercase()
 }
 
 impl Workbook {

@@ -9,14 +9,14 @@ use quick_xml::events::{BytesStart, Event};
 
 use super::excel::NO_RESULT;
 use super::sheet::{Shown, number_text};
-use super::{MAX_RUN_BYTES, Unpacking, Unread};
+use super::unpacking::{MAX_RUN_BYTES, Unpacking, Unread};
 use crate::import::source::Form;
 
 const MAX_DEPTH: usize = 100;
 const MAX_SPACES: u32 = 1000;
 
 #[derive(Default)]
-struct Cell {
+struct OdsCell {
     repeats: u32,
     value_type: String,
     value: Option<String>,
@@ -36,7 +36,7 @@ struct Sheets {
     /// The row's filled cells: first column, how many alike, and what they hold.
     filled: Vec<(u32, u32, Form, String)>,
     row_bytes: usize,
-    cell: Cell,
+    cell: OdsCell,
     is_in_paragraph: bool,
 }
 
@@ -111,7 +111,7 @@ impl Sheets {
             "table:table-row" => {
                 (self.row_repeats, self.column) = (count(tag, "table:number-rows-repeated")?, 0);
             }
-            "table:table-cell" | "table:covered-table-cell" => self.cell = Cell::of(tag)?,
+            "table:table-cell" | "table:covered-table-cell" => self.cell = OdsCell::of(tag)?,
             "text:p" => {
                 self.is_in_paragraph = true;
                 self.cell.text.push('\n');
@@ -133,7 +133,7 @@ impl Sheets {
                 let cell = std::mem::take(&mut self.cell);
                 let (form, text) = cell.content()?;
                 if self.is_wanted && !text.is_empty() && cell.repeats > 0 {
-                    self.row_bytes += text.len() + size_of::<Cell>();
+                    self.row_bytes += text.len() + size_of::<OdsCell>();
                     self.filled.push((self.column, cell.repeats, form, text));
                 }
                 self.column = self.column.saturating_add(cell.repeats);
@@ -158,7 +158,7 @@ impl Sheets {
     }
 }
 
-impl Cell {
+impl OdsCell {
     fn of(tag: &BytesStart) -> Result<Self, Unread> {
         let mut cell = Self { repeats: 1, ..Self::default() };
         for found in tag.attributes() {

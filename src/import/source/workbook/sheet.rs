@@ -4,28 +4,25 @@ use std::sync::Arc;
 
 use rust_decimal::Decimal;
 
-use super::{Unpacking, Unread, Workbook};
-use crate::import::source::{Form, Record, Span, push_clean};
+use crate::import::source::record::Span;
+use crate::import::source::{Form, Record};
 
-const MAX_SHEET_BYTES: u64 = 256 << 20;
-/// Cells further right are all taken to lie in this column, so a row is never long to lay out.
-const LAST_COLUMN: u32 = 1024;
 /// All that a spreadsheet keeps of a number.
 const SIGNIFICANT_DIGITS: u32 = 15;
 
 pub(super) struct Sheet {
     pub name: String,
-    text: String,
-    cells: Vec<Cell>,
+    pub text: String,
+    pub cells: Vec<FilledCell>,
 }
 
 #[derive(Clone, Copy)]
-struct Cell {
-    row: u32,
+pub(super) struct FilledCell {
+    pub row: u32,
     /// Its text starts where that of the cell before it ends.
-    end: u32,
-    column: u16,
-    form: Form,
+    pub end: u32,
+    pub column: u16,
+    pub form: Form,
 }
 
 /// What a number's format adds to its meaning.
@@ -44,33 +41,6 @@ impl Sheet {
 
     pub fn is_empty(&self) -> bool {
         self.cells.is_empty()
-    }
-}
-
-impl Unpacking<'_> {
-    /// Adds a cell to the sheet last begun. Rows and columns count from 0.
-    pub(super) fn put(&mut self, at: (u32, u32), form: Form, text: &str) -> Result<(), Unread> {
-        let Some(sheet) = self.sheets.last_mut() else { return Ok(()) };
-        if sheet.cells.last().is_some_and(|last| last.row > at.0) {
-            return Err(Unread::Damaged("its rows are out of order".into()));
-        }
-        let start = sheet.text.len();
-        push_clean(text, &mut sheet.text);
-        if sheet.text.len() > start {
-            let (end, column) = (sheet.text.len() as u32, at.1.min(LAST_COLUMN) as u16);
-            sheet.cells.push(Cell { row: at.0, end, column, form });
-        }
-        self.bytes += text.len() + size_of::<Cell>();
-        self.check_room(0)
-    }
-
-    /// Refuses now if so many more cells cannot fit.
-    pub(super) fn check_room(&self, cells: u64) -> Result<(), Unread> {
-        let more = cells.saturating_mul(size_of::<Cell>() as u64);
-        if more.saturating_add(self.bytes as u64) > MAX_SHEET_BYTES {
-            return Err(Unread::too_large("has more than 256 MB of cells"));
-        }
-        Ok(())
     }
 }
 
@@ -129,4 +99,9 @@ impl SheetRows {
     pub fn progress(&self) -> (u64, u64) {
         (self.next_cell as u64, self.workbook.sheets[self.sheet].cells.len() as u64)
     }
+}
+
+/// The chosen sheet, or else every visible one that holds anything.
+pub(in crate::import) struct Workbook {
+    pub(super) sheets: Vec<Sheet>,
 }

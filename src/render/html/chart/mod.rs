@@ -7,14 +7,13 @@ mod columns;
 mod rows;
 mod scale;
 
+pub(crate) use columns::{Columns, Mark, Series};
+pub(super) use rows::{Bar, rows};
 use rust_decimal::Decimal;
+pub(super) use scale::in_words;
 use serde::Serialize;
 
-pub(crate) use columns::{Columns, Mark, Series};
-pub(super) use rows::{Row, rows};
-pub(super) use scale::in_words;
-
-use crate::figure::{Book, Fig};
+use crate::figure::{Fig, FigureGraph};
 
 /// A value to draw. With a figure, a click on it shows how it is worked out.
 #[derive(Clone, Copy)]
@@ -25,8 +24,8 @@ pub(crate) struct Point {
 
 impl Point {
     /// `None` if the figure has no value.
-    pub fn of(book: &Book, fig: Fig) -> Option<Self> {
-        Some(Self { value: book.value(fig)?, fig: Some(fig) })
+    pub fn of(graph: &FigureGraph, fig: Fig) -> Option<Self> {
+        Some(Self { value: graph.value(fig)?, fig: Some(fig) })
     }
 }
 

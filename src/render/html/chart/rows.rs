@@ -13,7 +13,7 @@ const BAR_HEIGHT: f64 = 11.0;
 /// The letters that fit on a line, for each width of plot that the style sheet tells apart.
 const LETTERS: [(&str, usize); 3] = [("name narrow", 52), ("name medium", 60), ("name wide", 94)];
 
-pub(in crate::render::html) struct Row {
+pub(in crate::render::html) struct Bar {
     pub name: String,
     /// Written at the right of the name.
     pub amount: String,
@@ -24,7 +24,7 @@ pub(in crate::render::html) struct Row {
 }
 
 /// `legend` names the tones that need it.
-pub(in crate::render::html) fn rows(title: &str, rows: &[Row], legend: &[(Tone, &str)]) -> Chart {
+pub(in crate::render::html) fn rows(title: &str, rows: &[Bar], legend: &[(Tone, &str)]) -> Chart {
     let scale = Scale::covering(rows.iter().flat_map(|row| [row.span.0, row.span.1]), Unit::Money);
     let (x, bottom) = (|value| 100.0 * scale.share(value), PITCH * rows.len() as f64);
     let mut shapes = Vec::new();

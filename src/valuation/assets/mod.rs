@@ -1,0 +1,6 @@
+//! What the fund holds: market value, the statement that proves it, and the smoothed value.
+
+pub(super) mod deferrals;
+pub(super) mod market;
+pub(super) mod smoothing;
+pub(super) mod statement;

@@ -1,0 +1,28 @@
+//! What a projection is to assume.
+
+use rust_decimal::Decimal;
+
+use crate::plan::setting::Fraction;
+
+/// What the sponsor pays of each contribution that is not yet appropriated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Sponsor {
+    Full,
+    /// The statutory minimum; in full, in a year that has none.
+    Minimum,
+    Share(Fraction),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Scenario {
+    pub last_year: i32,
+    /// Year by year, the last one continuing; the basis's rate if there is none.
+    pub returns: Vec<Decimal>,
+    pub sponsor: Sponsor,
+    /// A year's; the last recorded year's if not given.
+    pub expenses: Option<Decimal>,
+    /// New entrants keep payroll growing at this rate. Without it there are none.
+    pub payroll_growth: Option<Decimal>,
+    /// Last year's benefits grow at this rate, instead of coming from the census.
+    pub benefit_growth: Option<Decimal>,
+}

@@ -1,0 +1,108 @@
+//! The ids by which code names figures, so that a slip does not compile. Their spelling is public.
+
+mod fixed;
+mod tables;
+
+pub(crate) use fixed::Id;
+pub(crate) use tables::{
+    Contributions, Deaths, Deferral, Depletion, EMPLOYED, Expected, HIGHER, Headcount, History,
+    IN_PAYMENT, LOWER, Layer, NewDeferral, Npo, Progress, Projected, Schedule, Sensitivity, TOTAL,
+    Table,
+};
+
+use crate::event::Kind;
+use crate::figure::FigureId;
+
+/// The year's total of a kind of flow, with its categories under it.
+pub(crate) fn flow(kind: Kind) -> FigureId {
+    FigureId::spelled("flow").child(kind)
+}
+
+/// The same amount as a percentage of payroll, or of what it is compared with.
+pub(crate) fn as_percent(id: impl Into<FigureId>) -> FigureId {
+    FigureId::spelled(format!("{}_pct", id.into()))
+}
+
+/// An amount that is given by category, with a total.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Group {
+    Liability,
+    NormalCost,
+    BenefitsValue,
+    Abo,
+}
+
+impl Group {
+    pub fn total(self) -> Id {
+        match self {
+            Self::Liability => Id::LiabilityTotal,
+            Self::NormalCost => Id::NormalCostTotal,
+            Self::BenefitsValue => Id::BenefitsValueTotal,
+            Self::Abo => Id::AboTotal,
+        }
+    }
+
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Liability => "Accrued liability",
+            Self::NormalCost => "Normal cost",
+            Self::BenefitsValue => "Present value of benefits",
+            Self::Abo => "Accumulated benefit obligation",
+        }
+    }
+
+    pub fn category(self, slug: &str) -> FigureId {
+        FigureId::from(self).child(slug)
+    }
+}
+
+impl From<Group> for FigureId {
+    fn from(group: Group) -> Self {
+        Self::spelled(group.total().name().trim_end_matches(".total"))
+    }
+}
+
+/// One of several workings of the same figures.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Scope {
+    Own,
+    /// On last year's assumptions.
+    PriorBasis,
+    /// What comes straight from the census.
+    Computed,
+    /// The actuary's, beside a computed one.
+    Certified,
+    CertifiedOnPriorBasis,
+    /// Computed less certified.
+    Difference,
+}
+
+impl Scope {
+    fn prefix(self) -> &'static str {
+        match self {
+            Self::Own => "",
+            Self::PriorBasis => "prior_basis.",
+            Self::Computed => "computed.",
+            Self::Certified => "certified.",
+            Self::CertifiedOnPriorBasis => "certified.prior_basis.",
+            Self::Difference => "difference.",
+        }
+    }
+
+    pub fn of(self, id: impl Into<FigureId>) -> FigureId {
+        match self {
+            Self::Own => id.into(),
+            _ => FigureId::spelled(format!("{}{}", self.prefix(), id.into())),
+        }
+    }
+
+    /// An id of this scope, as it is outside it.
+    pub fn without(self, id: &str) -> Option<FigureId> {
+        id.strip_prefix(self.prefix()).map(|rest| FigureId::spelled(rest.to_owned()))
+    }
+
+    /// Where the actuary's figures stand beside this scope's.
+    pub fn certified(self) -> Self {
+        if self == Self::PriorBasis { Self::CertifiedOnPriorBasis } else { Self::Certified }
+    }
+}

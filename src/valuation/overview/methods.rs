@@ -1,0 +1,139 @@
+//! The table of methods and assumptions.
+
+use crate::figure::{Exhibit, Style, Unit};
+use crate::plan::keys::{Allowance, Amortization, Assets, Conventions, Interest, Salary};
+use crate::plan::{
+    AmortizationMethod, AssetMethod, AtFloor, Basis, PartYear, PaymentTiming, Period, Timing,
+    setting,
+};
+use crate::valuation::categories::readable;
+use crate::valuation::computed::figures::method_name;
+use crate::valuation::exhibits::ExhibitBuilder;
+use crate::valuation::ids::Id;
+
+pub(in crate::valuation) fn exhibit(exhibits: &ExhibitBuilder<'_>) -> Exhibit {
+    let basis = exhibits.basis;
+    let mut layout = exhibits.table("methods", "Methods and assumptions", [""]);
+    layout
+        .text("Valuation date", exhibits.date.long())
+        .row(
+            "Investment rate of return",
+            Style::Plain,
+            vec![exhibits.get(Id::BasisInterest).into()],
+        )
+        .text("Liability and normal cost", liability_method(exhibits))
+        .text(Assets::method.label, asset_method(basis))
+        .text(Assets::timing.label, flow_timing(basis))
+        .text(
+            Assets::discount_receivable.label,
+            if basis.assets.discount_receivable { "Discounted one year" } else { "At face value" },
+        )
+        .text(Amortization::method.label, amortization_method(basis))
+        .row(
+            if basis.amortization.period == Period::Layered {
+                "Amortization period of a new gain or loss, in years"
+            } else {
+                "Remaining amortization period, in years"
+            },
+            Style::Plain,
+            vec![exhibits.get(Id::FundingYears).into()],
+        );
+    if let (true, Ok(assumptions)) =
+        (basis.origin(Conventions::method).is_some(), basis.assumptions())
+    {
+        layout
+            .text(Conventions::method.label, readable(method_name(assumptions.conventions.method)));
+    }
+    for (key, label) in [
+        (Salary::increase.name, Salary::increase.label),
+        (&Allowance::increase.name.replace("WHO", "pensioner"), Allowance::increase.label),
+    ] {
+        if let Some(rates) = basis.origins.get(key).and_then(|origin| yearly_rates(&origin.value)) {
+            layout.text(label, rates);
+        }
+    }
+    match basis.interest.part_year {
+        PartYear::Mixed => &mut layout,
+        PartYear::Simple => layout.text(Interest::part_year.label, "Simple"),
+        PartYear::Compound => layout.text(Interest::part_year.label, "Compound"),
+    };
+    layout.finish()
+}
+
+/// One rate, or each rate with the fiscal year that it starts in.
+fn yearly_rates(value: &serde_json::Value) -> Option<String> {
+    let shown =
+        |rate: &serde_json::Value| setting::decimal(rate).map(|rate| Unit::Rate.shown(rate));
+    shown(value).ok().or_else(|| {
+        let rates = setting::by_year(value, shown).ok()?;
+        Some(
+            rates
+                .iter()
+                .map(|(year, rate)| format!("{rate} from {year}"))
+                .collect::<Vec<_>>()
+                .join("; "),
+        )
+    })
+}
+
+fn liability_method(exhibits: &ExhibitBuilder<'_>) -> String {
+    match exhibits.has(Id::BenefitsValueTotal).then(|| exhibits.basis.assumptions()) {
+        Some(Ok(assumptions)) => {
+            format!("Computed by {}", method_name(assumptions.conventions.method))
+        }
+        _ if exhibits.has(Id::InterimElapsed) && exhibits.has(Id::RollOpening) => {
+            "Rolled forward".into()
+        }
+        _ => "As certified by the actuary".into(),
+    }
+}
+
+fn asset_method(basis: &Basis) -> String {
+    let percent = |share| Unit::Rate.shown(share);
+    let method = match (basis.assets.method, basis.assets.recognition) {
+        (AssetMethod::Market, _) => return "Market value".into(),
+        (AssetMethod::ExpectedValue, Some(share)) => {
+            format!("Expected value plus {} of the gap to market", percent(share))
+        }
+        (AssetMethod::ExpectedValue, None) => "Expected value".into(),
+        (AssetMethod::DeferredRecognition, _) => format!(
+            "Gains and losses recognised over {} years{}",
+            Unit::Count.shown(basis.recognition_years()),
+            if basis.assets.offset { ", with offsetting" } else { "" }
+        ),
+    };
+    let corridor = basis
+        .assets
+        .corridor
+        .map(|(low, high)| format!(", within {} to {} of market", percent(low), percent(high)));
+    method + &corridor.unwrap_or_default()
+}
+
+fn flow_timing(basis: &Basis) -> &'static str {
+    match (basis.assets.timing, basis.assets.employer_timing) {
+        (Timing::MidYear, Some(Timing::Dated)) => "Mid-year; employer's on their dates",
+        (Timing::Dated, Some(Timing::MidYear)) => "On their dates; employer's at mid-year",
+        (Timing::MidYear, _) => "Mid-year",
+        (Timing::Dated, _) => "On their dates",
+    }
+}
+
+fn amortization_method(basis: &Basis) -> String {
+    let rule = &basis.amortization;
+    let method = match (rule.method, rule.growth) {
+        (AmortizationMethod::LevelPercent, Some(growth)) => {
+            format!("Level percent of pay growing {}", Unit::Rate.shown(growth))
+        }
+        _ => "Level dollar".into(),
+    };
+    let period = match rule.period {
+        Period::Open => "open",
+        Period::Closed if rule.at_floor == AtFloor::HoldPayment => {
+            "closed, then holding the payment"
+        }
+        Period::Closed => "closed",
+        Period::Layered => "layered",
+    };
+    let timing = if rule.timing == PaymentTiming::MidYear { ", paid mid-year" } else { "" };
+    format!("{method}, {period}{timing}")
+}

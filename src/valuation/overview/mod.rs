@@ -1,0 +1,5 @@
+//! The exhibits that open and close the report.
+
+pub(super) mod key_results;
+pub(super) mod membership;
+pub(super) mod methods;

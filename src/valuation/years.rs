@@ -1,0 +1,120 @@
+//! Every year's figures, each derived from the year before.
+
+use std::collections::BTreeMap;
+
+use super::accounting::{self, arc, npo, schedules};
+use super::assets::{market, smoothing, statement};
+use super::computed::{self, Computations};
+use super::funding::{contribution, experience, layers, liability, ratios, risk};
+use super::inputs::Inputs;
+use super::overview::membership;
+use super::sheet::{Break, Remarks, Sheet};
+use crate::calendar::Date;
+use crate::error::Result;
+use crate::figure::{Fig, FigureGraph};
+use crate::replay::Fund;
+use crate::valuation::ids::Id;
+
+/// Every year's figures up to a date, before any layout.
+pub(crate) struct DerivedYears {
+    pub graph: FigureGraph,
+    /// From the year before the first that the ledger knows of.
+    pub(super) remarks: BTreeMap<i32, Remarks>,
+}
+
+impl DerivedYears {
+    /// `date` is a year-end or an interim date, never a year's first day.
+    pub fn derive(fund: &Fund, date: Date) -> Result<Self> {
+        Self::with_computed(fund, date, &Computations::default())
+    }
+
+    pub(super) fn with_computed(
+        fund: &Fund,
+        date: Date,
+        computations: &Computations,
+    ) -> Result<Self> {
+        let calendar = fund.calendar();
+        let last = calendar.year_of(date);
+        let mut graph = FigureGraph::default();
+        let inputs = Inputs::gather(fund, date, &mut graph);
+        let first = inputs.first_year().map_or(last, |first| first.min(last)) - 1;
+        let mut remarks = BTreeMap::new();
+        let mut opening_basis = fund.basis_at(calendar.end(first - 1))?;
+        for year in first..=last {
+            let date = calendar.end(year).min(date);
+            let basis = fund.basis_at(date)?;
+            let mut sheet = Sheet::new(&mut graph, &inputs, fund, date, &basis, &opening_basis);
+            sheet.computed = computations.get(year);
+            sheet.census_fault = computations.fault(year);
+            derive_year(&mut sheet);
+            if year == last && !sheet.is_interim() {
+                layers::derive_schedule(&mut sheet);
+                schedules::derive(&mut sheet, first);
+                npo::derive(&mut sheet, first);
+                accounting::derive_latest(&mut sheet);
+                risk::derive_latest(&mut sheet);
+            }
+            remarks.insert(year, sheet.remarks);
+            opening_basis = basis;
+        }
+        Ok(Self { graph, remarks })
+    }
+
+    /// The breaks that arise in a year.
+    pub fn breaks(&self, year: i32) -> &[Break] {
+        self.remarks.get(&year).map_or(&[], |remarks| &remarks.breaks)
+    }
+
+    pub fn is_brought_forward(&self, year: i32) -> bool {
+        [Id::MarketNotItemised, Id::SmoothingNotItemised]
+            .into_iter()
+            .any(|id| self.graph.find(year, id) != Fig::NONE)
+    }
+
+    /// Why a year's assets cannot be valued: a gap year, or a missing basis.
+    pub fn refusal(&self, year: i32) -> Option<&str> {
+        [Id::MarketValue, Id::SmoothingValue].into_iter().find_map(|id| {
+            let absent = self.graph[self.graph.find(year, id)].value.as_ref().err();
+            absent.filter(|absent| absent.refuses).map(|absent| &*absent.reason)
+        })
+    }
+
+    /// The year's own breaks, and an earlier difference that no later statement has cleared.
+    pub(super) fn breaks_bearing_on(&self, year: i32) -> Vec<Break> {
+        let mut breaks = self.breaks(year).to_vec();
+        let anchored = self.remarks.iter().rev().find(|(_, remarks)| remarks.market_is_anchored);
+        if let Some((_, earlier)) = anchored.filter(|(anchored, _)| **anchored < year) {
+            breaks
+                .extend(earlier.breaks.iter().filter(|found| found.difference.is_some()).cloned());
+        }
+        breaks
+    }
+}
+
+fn derive_year(sheet: &mut Sheet<'_>) {
+    sheet.derive_rates();
+    membership::derive(sheet);
+    market::derive(sheet);
+    statement::derive(sheet);
+    smoothing::derive(sheet);
+    liability::derive(sheet);
+    contribution::derive(sheet);
+    ratios::derive(sheet);
+    if !sheet.is_interim() {
+        experience::derive(sheet);
+        arc::derive(sheet);
+        accounting::derive(sheet);
+        risk::derive(sheet);
+    }
+    finish_computed_year(sheet);
+}
+
+/// The figures of a computed year that stand on its others.
+fn finish_computed_year(sheet: &mut Sheet<'_>) {
+    if let Some(valued) = sheet.computed {
+        computed::comparison::derive_rest(sheet);
+        if !sheet.is_interim() {
+            computed::sources::derive(sheet, valued);
+        }
+    }
+}
