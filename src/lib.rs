@@ -1,5 +1,7 @@
 //! Keeps a pension fund's history and rebuilds its actuarial valuation from it.
 //!
+//! [`Ledger`] appends and values. The module [`api`] has a request for each other job.
+//!
 //! ```
 //! # fn main() -> vested::Result<()> {
 //! # let folder = tempfile::tempdir()?;
@@ -15,7 +17,7 @@
 //! ```
 
 mod actuarial;
-mod api;
+pub mod api;
 mod calendar;
 mod census;
 mod cli;

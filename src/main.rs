@@ -1,3 +1,5 @@
+//! The `vested` command.
+
 fn main() -> std::process::ExitCode {
     vested::run()
 }

@@ -1,75 +1,78 @@
-//! A progress bar on stderr. It appears only on a terminal, and only once work has proved long.
+//! How long work tells its caller how far it has come.
 
-use std::io::{self, IsTerminal};
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::thread;
-use std::time::{Duration, Instant};
+use std::sync::Arc;
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-
-const QUIET_START: Duration = Duration::from_millis(400);
-
-static ENABLED: AtomicBool = AtomicBool::new(false);
-
-/// For the command line to call: a program that uses the library gets no bars.
-pub(crate) fn enable() {
-    ENABLED.store(io::stderr().is_terminal(), Ordering::Relaxed);
+/// How far one task has come. Tasks may overlap, and each ends with `is_finished`.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress<'a> {
+    /// What is being done, for people: `Reading payroll.csv`.
+    pub task: &'a str,
+    /// How much of `total` is done.
+    pub done: u64,
+    /// `None` for work that has no measure.
+    pub total: Option<u64>,
+    /// Whether this is the task's last report.
+    pub is_finished: bool,
 }
 
-/// Shows a spinner during work that has no measure.
-pub(crate) fn during<T>(label: &str, work: impl FnOnce() -> T) -> T {
-    if !ENABLED.load(Ordering::Relaxed) {
-        return work();
+type Callback = dyn Fn(Progress<'_>) + Send + Sync;
+
+/// Whoever wants to be told, if anyone does.
+#[derive(Clone, Default)]
+pub(crate) struct Observer(Option<Arc<Callback>>);
+
+impl Observer {
+    pub fn new(callback: impl Fn(Progress<'_>) + Send + Sync + 'static) -> Self {
+        Self(Some(Arc::new(callback)))
     }
-    let (working, finished) = mpsc::channel::<()>();
-    thread::scope(|scope| {
-        scope.spawn(move || {
-            if finished.recv_timeout(QUIET_START) == Err(RecvTimeoutError::Timeout) {
-                let spinner = ProgressBar::new_spinner().with_message(label.to_owned());
-                spinner.enable_steady_tick(Duration::from_millis(100));
-                _ = finished.recv();
-                spinner.finish_and_clear();
-            }
-        });
-        let _working = working;
+
+    pub fn start(&self, name: impl Into<String>, total: impl Into<Option<u64>>) -> Task {
+        let task = Task { observer: self.clone(), name: name.into(), done: 0, total: total.into() };
+        task.report(false);
+        task
+    }
+
+    /// For work that has no measure.
+    pub fn during<T>(&self, name: &str, work: impl FnOnce() -> T) -> T {
+        let _task = self.start(name, None);
         work()
-    })
-}
-
-/// One stretch of work. The bar is wiped when this is dropped.
-pub(crate) struct Progress {
-    label: String,
-    total: u64,
-    done: u64,
-    started: Instant,
-    bar: Option<ProgressBar>,
-}
-
-impl Progress {
-    pub fn new(label: impl Into<String>, total: u64) -> Self {
-        Self { label: label.into(), total, done: 0, started: Instant::now(), bar: None }
     }
+}
 
-    /// It reads the clock, so call it for a block or a chunk, not for each row.
+/// One stretch of work, which ends when this is dropped.
+pub(crate) struct Task {
+    observer: Observer,
+    name: String,
+    done: u64,
+    total: Option<u64>,
+}
+
+impl Task {
+    /// It calls the observer, so call it for a block or a chunk, not for each row.
     pub fn advance(&mut self, amount: u64) {
         self.set(self.done + amount);
     }
 
     pub fn set(&mut self, done: u64) {
         self.done = done;
-        if let Some(bar) = &self.bar {
-            bar.set_position(done);
-        } else if ENABLED.load(Ordering::Relaxed) && self.started.elapsed() >= QUIET_START {
-            let style = ProgressStyle::with_template("{msg} [{wide_bar}] {percent:>3}% {elapsed}");
-            let bar = ProgressBar::new(self.total)
-                .with_style(style.unwrap_or(ProgressStyle::default_bar()).progress_chars("=> "))
-                .with_message(self.label.replace(char::is_control, " "))
-                .with_elapsed(self.started.elapsed())
-                .with_position(done)
-                .with_finish(ProgressFinish::AndClear);
-            bar.tick();
-            self.bar = Some(bar);
+        self.report(false);
+    }
+
+    fn report(&self, is_finished: bool) {
+        if let Some(callback) = &self.observer.0 {
+            callback(Progress {
+                task: &self.name,
+                done: self.done,
+                total: self.total,
+                is_finished,
+            });
         }
+    }
+}
+
+impl Drop for Task {
+    fn drop(&mut self) {
+        self.report(true);
     }
 }

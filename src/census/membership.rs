@@ -107,8 +107,11 @@ impl Timeline<'_> {
         for (member, standing) in people.iter_mut().zip(&self.standings) {
             member.count = u32::from(*standing == Standing::Member);
         }
-        let cells =
-            self.cells.iter().map(|(cell, origin)| (*cell, self.census.place(*origin))).collect();
+        let cells = self
+            .cells
+            .iter()
+            .map(|(cell, origin)| (*cell, origin.place(self.census.fund)))
+            .collect();
         Membership { date, census_date, names, people, cells }
     }
 

@@ -9,7 +9,7 @@ use super::{Census, MemberKey};
 use crate::calendar::Date;
 use crate::error::Result;
 use crate::event::{Action, CensusBatch, EventId, Form, Member, SnapshotId};
-use crate::replay::{CensusBlock, Snapshot};
+use crate::replay::{CensusBlock, Fund, Snapshot};
 
 /// More faults than this say nothing new.
 const MAX_FAULTS: usize = 10_000;
@@ -57,6 +57,12 @@ pub(crate) struct Origin {
 }
 
 impl Origin {
+    /// Its file and row: `census-2011.csv:17`.
+    pub fn place(self, fund: &Fund) -> String {
+        let name = fund.source_name(self.id.commit, self.source);
+        if self.row == 0 { name.into() } else { format!("{name}:{}", self.row) }
+    }
+
     pub fn of(block: &CensusBlock, position: usize, row: u32) -> Self {
         Self { id: block.event_id(position), source: block.source, row }
     }
@@ -327,13 +333,5 @@ impl Cause {
             crate::event::Status::Deferred if from.is_employed() => Self::Left,
             _ => Self::StatusChanged,
         }
-    }
-}
-
-impl Census<'_> {
-    /// An event's file and row: `census-2011.csv:17`.
-    pub fn place(&self, origin: Origin) -> String {
-        let name = self.fund.source_name(origin.id.commit, origin.source);
-        if origin.row == 0 { name.into() } else { format!("{name}:{}", origin.row) }
     }
 }

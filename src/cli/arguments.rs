@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{ArgMatches, Command};
 
-use crate::error::{Error, Result};
+use crate::{Error, Result, api};
 
 /// The process's arguments. A database URL anywhere but after `-L` is a slip that an error would
 /// repeat, so it loses its password first.
@@ -18,11 +18,7 @@ pub(super) fn without_stray_passwords() -> Vec<OsString> {
         let text = argument.to_string_lossy();
         let is_url = text.starts_with("postgres://") || text.starts_with("postgresql://");
         let expected = std::mem::replace(&mut names_ledger, text == "-L" || text == "--ledger");
-        if is_url && !expected {
-            vested_ledger::display_location(argument.as_ref()).into()
-        } else {
-            argument
-        }
+        if is_url && !expected { api::display_location(argument.as_ref()).into() } else { argument }
     };
     std::env::args_os().map(clean).collect()
 }

@@ -2,12 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use vested_ledger::{Checkpoint, SecretKey};
-
-use super::Status;
 use super::options::Location;
 use super::output::{confirm, say};
-use crate::error::Result;
+use super::status::Status;
+use crate::{Result, api};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -21,22 +19,16 @@ pub(super) struct Args {
 
 pub(super) fn run(location: &Location, args: Args) -> Result<Status> {
     let file = args.output.as_deref().filter(|file| *file != Path::new("-"));
-    let key = args.key.as_deref().map(SecretKey::read).transpose()?;
-    let history = location.open()?;
-    // No one should vouch for a history that does not verify.
-    history.verify()?;
-    let checkpoint = Checkpoint::of(history.ledger(), key.as_ref());
+    let ledger = location.open()?;
+    let checkpoint = api::checkpoint(&ledger, args.key.as_deref(), file)?;
     match file {
-        None => say(&checkpoint.to_string())?,
-        Some(file) => {
-            checkpoint.write(file)?;
-            confirm(&format!(
-                "Wrote {} checkpoint of commit {} to {}. Keep it where the ledger's writers cannot change it.",
-                if key.is_some() { "a signed" } else { "an unsigned" },
-                checkpoint.commit(),
-                file.display()
-            ));
-        }
+        None => say(&checkpoint)?,
+        Some(file) => confirm(&format!(
+            "Wrote {} checkpoint of commit {} to {}. Keep it where the ledger's writers cannot change it.",
+            if args.key.is_some() { "a signed" } else { "an unsigned" },
+            ledger.head(),
+            file.display()
+        )),
     }
     Ok(Status::Clean)
 }

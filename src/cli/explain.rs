@@ -1,12 +1,12 @@
 //! `vested explain`
 
-use super::Status;
 use super::options::Location;
-use super::output::{Output, warn};
+use super::output::{Output, caution, report_breaks};
 use super::request::Request;
-use crate::error::Result;
+use super::status::Status;
+use crate::Result;
+use crate::api::ExplainRequest;
 use crate::render::{Explanation, Format};
-use crate::review;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -22,22 +22,15 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(location: &Location, args: Args) -> Result<Status> {
-    let history = location.open()?;
-    let subject = args.request.subject(&history)?;
-    let (fund, valuation) = (subject.census().fund, subject.valuation()?);
-    let fig = valuation.require(&args.figure)?;
-    let steps =
-        review::explain(&history, fund, &valuation.graph, fig, args.depth.unwrap_or(usize::MAX))?;
-    let explanation = Explanation {
-        valuation: &valuation,
-        fig,
-        steps,
-        events_command: location.command("events"),
-    };
+    let request =
+        ExplainRequest { figure: args.figure, valuation: args.request.into(), depth: args.depth };
+    let explained = request.run(&location.open()?)?;
+    caution(&explained.valued.warnings);
+    let explanation =
+        Explanation { explained: &explained, events_command: location.command("events") };
     match args.output.format {
         Format::Text => args.output.destination.write(|out| Ok(explanation.write_text(out)?)),
         _ => args.output.report(&explanation.report()),
     }?;
-    valuation.breaks.iter().for_each(|found| warn(&format!("break: {}", found.message)));
-    Ok(Status::finding_if(!valuation.breaks.is_empty()))
+    Ok(report_breaks(&explained.valued.valuation))
 }

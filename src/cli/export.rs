@@ -2,14 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use vested_ledger::Ledger;
-
-use super::Status;
 use super::options::Location;
 use super::output::{Destination, confirm, warn};
-use crate::error::{Error, Result};
-use crate::history::History;
-use crate::progress;
+use super::status::Status;
+use crate::Result;
+use crate::api::{ExportRequest, Exported, Revision};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -22,27 +19,28 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(location: &Location, args: Args) -> Result<Status> {
-    if !args.intact {
-        write(&Ledger::open(&location.path, &location.options())?, &args.output)?;
+    let (request, options) = (ExportRequest { intact: args.intact }, location.options());
+    let mut outcome = None;
+    if args.output == Path::new("-") {
+        Destination::default().write(|out| {
+            outcome = Some(request.stream(&location.path, &options, out)?);
+            Ok(())
+        })?;
+    } else {
+        let exported = outcome.insert(request.run(&location.path, &options, &args.output)?);
+        if let Some(Revision { commit, head, .. }) = &exported.revision {
+            confirm(&format!(
+                "Exported commits 0 to {commit} to {}, head {head}.",
+                args.output.display()
+            ));
+        }
+    }
+    let Some(Exported { revision, damage: Some(damage), .. }) = outcome else {
         return Ok(Status::Clean);
+    };
+    if revision.is_none() {
+        warn("error: no commit is intact, so nothing was written");
     }
-    let found = History::examine(&location.path, &location.options())?;
-    match (&found.intact, &found.damage) {
-        (Some((history, _)), _) => write(history.ledger(), &args.output)?,
-        (None, _) => warn("error: no commit is intact, so nothing was written"),
-    }
-    if let Some(damage) = &found.damage {
-        warn(&format!("warning: {damage}\nThat commit and any after it were left out."));
-    }
-    Ok(Status::finding_if(found.damage.is_some()))
-}
-
-fn write(ledger: &Ledger, file: &Path) -> Result<()> {
-    if file == Path::new("-") {
-        return Destination::default().write(|out| ledger.export(out).map_err(Error::from));
-    }
-    progress::during("Exporting", || ledger.export_to(file))?;
-    let (last, head) = (ledger.head().number(), ledger.head().hash());
-    confirm(&format!("Exported commits 0 to {last} to {}, head {head}.", file.display()));
-    Ok(())
+    warn(&format!("warning: {damage}\nThat commit and any after it were left out."));
+    Ok(Status::Finding)
 }

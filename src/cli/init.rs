@@ -1,10 +1,9 @@
 //! `vested init`
 
-use super::Status;
 use super::options::{Author, Location};
 use super::output::say;
-use crate::error::Result;
-use crate::history::History;
+use super::status::Status;
+use crate::{Ledger, Result};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -13,7 +12,8 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(location: &Location, args: Args) -> Result<Status> {
-    History::create(&location.path, &args.author.name(), &location.options())?;
+    let author = args.author.name.unwrap_or_else(Ledger::default_author);
+    location.options().create(&location.path, &author)?;
     say(&format!("Created the ledger {}. Next, append a plan file.", location.shown()))?;
     Ok(Status::Clean)
 }

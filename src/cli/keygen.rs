@@ -2,11 +2,9 @@
 
 use std::path::PathBuf;
 
-use vested_ledger::SecretKey;
-
-use super::Status;
 use super::output::confirm;
-use crate::error::Result;
+use super::status::Status;
+use crate::{Result, api};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -16,17 +14,11 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args) -> Result<Status> {
-    let (key, public_file) = (SecretKey::generate()?, args.output.with_added_extension("pub"));
-    key.write(&args.output)?;
-    key.public_key().write(&public_file).inspect_err(|_| {
-        // Half a pair is of no use, and would be in the way of another try.
-        let _ = std::fs::remove_file(&args.output);
-    })?;
+    let (public_file, public_key) = api::generate_keys(&args.output)?;
     confirm(&format!(
-        "Wrote the private key {}. Keep it secret.\nWrote the public key {}, which is {}.",
+        "Wrote the private key {}. Keep it secret.\nWrote the public key {}, which is {public_key}.",
         args.output.display(),
-        public_file.display(),
-        key.public_key()
+        public_file.display()
     ));
     Ok(Status::Clean)
 }

@@ -1,4 +1,4 @@
-//! The command line: one thin file a command. It knows no formula.
+//! The command line: flags to a request of `api`, and its result through `render`.
 
 mod append;
 mod arguments;
@@ -12,31 +12,35 @@ mod events;
 mod explain;
 mod export;
 mod init;
-mod journal;
 mod keygen;
+mod keys;
 mod log;
 mod options;
 mod output;
+mod progress;
 mod project;
 mod reading;
 mod reconcile;
 mod request;
 mod restore;
 mod reverse;
+mod status;
 mod templates;
 mod tie_out;
 mod value;
 mod verify;
 
 use std::io::ErrorKind;
+use std::panic;
 use std::process::ExitCode;
+use std::sync::Arc;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use options::Location;
 use output::{Destination, warn};
+use status::Status;
 
-use crate::error::{Error, Result};
-use crate::money::counted;
+use crate::{Error, Result, api, render};
 
 /// Keeps a pension fund's history, and rebuilds its actuarial valuation from it.
 #[derive(Parser)]
@@ -61,6 +65,8 @@ enum Command {
     Init(init::Args),
     /// Write blank plan, event, census and mapping files to fill in
     Templates(templates::Args),
+    /// List the keys of a plan file, with what each means
+    Keys(keys::Args),
     /// Record plan, event and census files as one commit: all or nothing
     Append(append::Args),
     /// Replay the history and print the valuation at a date
@@ -103,19 +109,6 @@ enum Command {
     Completions { shell: clap_complete::Shell },
 }
 
-/// How a command that was not refused came out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Status {
-    Clean,
-    Finding,
-}
-
-impl Status {
-    fn finding_if(found: bool) -> Self {
-        if found { Self::Finding } else { Self::Clean }
-    }
-}
-
 fn parse() -> Result<Cli> {
     let given = Cli::command().get_matches_from(arguments::without_stray_passwords());
     let cli = Cli::from_arg_matches(&given).unwrap_or_else(|error| error.exit());
@@ -134,6 +127,7 @@ fn dispatch(Cli { location, command }: Cli) -> Result<Status> {
         Command::TieOut(args) => tie_out::run(&location, args),
         Command::Reconcile(args) => reconcile::run(&location, args),
         Command::Templates(args) => templates::run(args),
+        Command::Keys(args) => keys::run(args),
         Command::Census(args) => census::run(&location, args),
         Command::Explain(args) => explain::run(&location, args),
         Command::Diff(args) => diff::run(&location, args),
@@ -156,32 +150,35 @@ fn dispatch(Cli { location, command }: Cli) -> Result<Status> {
     }
 }
 
+/// Says why a command failed, if it did.
+fn exit_code(outcome: Result<Status>) -> ExitCode {
+    match outcome {
+        Ok(Status::Clean) => ExitCode::SUCCESS,
+        Ok(Status::Finding) => ExitCode::from(1),
+        Err(Error::Io(error)) if error.kind() == ErrorKind::BrokenPipe => ExitCode::SUCCESS,
+        Err(error) => {
+            warn(&render::refusal(&error));
+            ExitCode::from(if matches!(error, Error::Damaged { .. }) { 1 } else { 2 })
+        }
+    }
+}
+
 /// Runs the `vested` command on this process's arguments.
 pub fn run() -> ExitCode {
-    crate::progress::enable();
-    let error = match parse().and_then(dispatch) {
-        Ok(Status::Clean) => return ExitCode::SUCCESS,
-        Ok(Status::Finding) => return ExitCode::from(1),
-        Err(Error::Io(error)) if error.kind() == ErrorKind::BrokenPipe => return ExitCode::SUCCESS,
-        Err(error) => error,
-    };
-    match &error {
-        Error::Input { problems, unlisted } => {
-            warn(&error.to_string());
-            warn(&format!(
-                "error: {} found; nothing was written",
-                counted(problems.len() as u64 + unlisted, "fault")
-            ));
+    // A panic that is caught and reported as damage needs no trace, until the command is done.
+    let usual = Arc::new(panic::take_hook());
+    let hook = Arc::clone(&usual);
+    panic::set_hook(Box::new(move |info| {
+        if !api::panic_is_handled() {
+            hook(info);
         }
-        Error::Damaged { .. } => {
-            warn(&format!(
-                "error: {error}\nNo figure is given from a damaged history; `vested verify` says what is intact."
-            ));
-            return ExitCode::from(1);
-        }
-        _ => warn(&format!("error: {error}")),
+    }));
+    let code = exit_code(parse().and_then(dispatch));
+    drop(panic::take_hook());
+    if let Some(usual) = Arc::into_inner(usual) {
+        panic::set_hook(usual);
     }
-    ExitCode::from(2)
+    code
 }
 
 #[cfg(test)]

@@ -1,19 +1,15 @@
 //! Options that several commands share.
 
+use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 use std::time::Duration;
 
-use vested_ledger::Options;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
 use super::output::warn;
-use crate::calendar::Date;
-use crate::error::Result;
-use crate::history::History;
-use crate::import::spelling::number::{self, Numeral};
-use crate::money::Cents;
-use crate::plan::DecimalMark;
-use crate::record::{self, CommitInfo};
-use crate::replay::Fund;
+use super::progress::Bars;
+use crate::api::{self, OpenOptions, parse};
+use crate::{Date, Ledger, Result};
 
 const DEFAULT_LEDGER: &str = "./fund.ledger";
 
@@ -36,14 +32,18 @@ pub(super) struct Location {
 }
 
 impl Location {
-    pub fn options(&self) -> Options {
-        let mut options = Options::default();
-        (options.wait, options.notify) = (Duration::from_secs(self.wait.into()), warn);
-        options
+    pub fn options(&self) -> OpenOptions {
+        let options =
+            OpenOptions::new().wait(Duration::from_secs(self.wait.into())).on_notice(warn);
+        if !io::stderr().is_terminal() {
+            return options;
+        }
+        let bars = Bars::shown();
+        options.on_progress(move |progress| bars.update(progress))
     }
 
-    pub fn open(&self) -> Result<History> {
-        History::open(&self.path, &self.options())
+    pub fn open(&self) -> Result<Ledger> {
+        self.options().open(&self.path)
     }
 
     /// A command line that runs `arguments` on this ledger.
@@ -58,61 +58,46 @@ impl Location {
 
     /// For messages: it never shows a password.
     pub fn shown(&self) -> String {
-        vested_ledger::display_location(&self.path)
+        api::display_location(&self.path)
     }
 }
 
 #[derive(clap::Args)]
 pub(super) struct KnownAt {
     /// Use only what was recorded by this commit (a number or hash) or time (UTC)
-    #[arg(long, value_name = "COMMIT|TIME")]
-    known_at: Option<String>,
-}
-
-impl KnownAt {
-    pub fn commit(&self, history: &History) -> Result<u64> {
-        history.resolve(self.known_at.as_deref())
-    }
-
-    pub fn replay(&self, history: &History) -> Result<Fund> {
-        history.replay(self.commit(history)?)
-    }
+    #[arg(id = "known_at", long = "known-at", value_name = "COMMIT|TIME")]
+    pub point: Option<String>,
 }
 
 #[derive(clap::Args)]
 pub(super) struct Author {
     /// Who is recording this [default: VESTED_AUTHOR, or the login name]
-    #[arg(long, value_name = "NAME")]
-    author: Option<String>,
-}
-
-impl Author {
-    pub fn name(&self) -> String {
-        self.author.clone().unwrap_or_else(record::default_author)
-    }
-
-    pub fn info(&self, message: String, dry_run: bool) -> CommitInfo {
-        CommitInfo { author: self.name(), message, dry_run }
-    }
+    #[arg(id = "author", long = "author", value_name = "NAME")]
+    pub name: Option<String>,
 }
 
 #[derive(clap::Args)]
 pub(super) struct Reason {
     /// Why; it is kept for good, in the event and in the log
-    #[arg(id = "reason", long = "reason", short = 'm', value_name = "TEXT", value_parser = reason)]
+    #[arg(id = "reason", long = "reason", short = 'm', value_name = "TEXT", value_parser = parse::reason)]
     pub text: String,
-}
-
-fn reason(text: &str) -> Result<String, &'static str> {
-    Some(text.trim().to_owned()).filter(|text| !text.is_empty()).ok_or("say why, in a few words")
-}
-
-pub(super) fn amount(text: &str) -> Result<Cents, &'static str> {
-    let numeral = Numeral::parse(text).filter(|it| it.side.is_none() && !it.is_percent);
-    let cents = numeral.and_then(|it| number::cents(it.with(DecimalMark::Point)?).ok());
-    cents.ok_or("write it like 1234.50")
 }
 
 pub(super) fn date(text: &str) -> Result<Date> {
     text.parse()
+}
+
+/// Reads one of the library's values, each given with its name and its help.
+pub(super) fn one_of<T: Copy + Send + Sync>(
+    choices: &'static [(T, &str, &str)],
+) -> impl TypedValueParser<Value = T> {
+    let named =
+        |(_, name, help): &(T, &'static str, &'static str)| PossibleValue::new(name).help(help);
+    PossibleValuesParser::new(choices.iter().map(named)).try_map(|given| {
+        choices
+            .iter()
+            .find(|(_, name, _)| *name == given)
+            .map(|choice| choice.0)
+            .ok_or("it is not one of the choices")
+    })
 }

@@ -4,12 +4,23 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-use crate::error::{Error, Result};
+use super::status::Status;
+use crate::api::Recorded;
 use crate::render::{Format, Report, lines_for_terminal};
+use crate::{Error, Problem, Result, Valuation};
 
 pub(super) fn warn(message: &str) {
     // There is nowhere left to report a failure to write here.
     let _ = writeln!(io::stderr(), "{}", lines_for_terminal(message));
+}
+
+pub(super) fn caution(warnings: &[Problem]) {
+    warnings.iter().for_each(|warning| warn(&format!("warning: {warning}")));
+}
+
+pub(super) fn report_breaks(valuation: &Valuation) -> Status {
+    valuation.breaks().for_each(|message| warn(&format!("break: {message}")));
+    Status::finding_if(valuation.breaks().next().is_some())
 }
 
 /// One message to standard output.
@@ -78,16 +89,45 @@ fn write_file(path: &Path, produce: impl FnOnce(&mut dyn Write) -> Result<()>) -
     Ok(())
 }
 
-#[derive(clap::Args, Default)]
+impl clap::ValueEnum for Format {
+    fn value_variants<'a>() -> &'a [Self] {
+        &[Self::Text, Self::Json, Self::Csv]
+    }
+
+    fn to_possible_value(&self) -> Option<clap::builder::PossibleValue> {
+        Some(
+            match self {
+                Self::Text => "text",
+                Self::Json => "json",
+                Self::Csv => "csv",
+            }
+            .into(),
+        )
+    }
+}
+
+#[derive(clap::Args)]
 pub(super) struct Output {
     /// The form of the report
-    #[arg(long, value_enum, default_value_t)]
+    #[arg(long, value_enum, default_value_t = Format::Text)]
     pub format: Format,
     #[command(flatten)]
     pub destination: Destination,
 }
 
 impl Output {
+    /// Says what a commit holds. It is recorded by now, so a failure to say so must not read as a refusal.
+    pub fn announce(&self, recorded: &Recorded, report: &Report) -> Result<Status> {
+        caution(&recorded.warnings);
+        match (self.report(report), recorded.commit) {
+            (Err(error), Some(commit)) => warn(&format!(
+                "warning: commit {commit} is recorded, but its summary was not written: {error}"
+            )),
+            (written, _) => written?,
+        }
+        Ok(Status::Clean)
+    }
+
     pub fn report(&self, report: &Report) -> Result<()> {
         self.destination.write(|out| Ok(report.write(out, self.format)?))
     }

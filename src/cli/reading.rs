@@ -2,12 +2,7 @@
 
 use std::path::PathBuf;
 
-use encoding_rs::Encoding;
-
-use crate::error::{Error, Result};
-use crate::import::{EventReader, Input, ReadOptions};
-use crate::plan::{DateOrder, DecimalMark, encoding_named};
-use crate::replay::Fund;
+use crate::api::{self, DateOrder, DecimalMark};
 
 #[derive(clap::Args)]
 pub(super) struct Reading {
@@ -21,21 +16,8 @@ pub(super) struct Reading {
     #[arg(long, value_name = "point|comma", help_heading = "Reading files")]
     decimal_mark: Option<DecimalMark>,
     /// The encoding of text that is neither Unicode nor Windows-1252, such as windows-1251
-    #[arg(long, value_name = "NAME", value_parser = encoding_named, help_heading = "Reading files")]
-    encoding: Option<&'static Encoding>,
-}
-
-impl Reading {
-    fn stated(&self) -> ReadOptions {
-        let Self { date_order, decimal_mark, encoding, .. } = *self;
-        ReadOptions { sheet: self.sheet.clone(), date_order, decimal_mark, encoding }
-    }
-
-    /// With the plan's settings for whatever was not stated.
-    pub fn options(&self, fund: &Fund) -> Result<ReadOptions> {
-        let settings = fund.plan().map_or(&[][..], |plan| &plan.settings);
-        self.stated().with_plan_settings(settings).map_err(Error::refused)
-    }
+    #[arg(long, value_name = "NAME", value_parser = encoding, help_heading = "Reading files")]
+    encoding: Option<String>,
 }
 
 /// For files that are staged as events, where the plan may be one of them.
@@ -48,12 +30,18 @@ pub(super) struct EventReading {
     reading: Reading,
 }
 
-impl EventReading {
-    pub fn options(&self) -> Result<EventReader> {
-        let stated = self.reading.stated();
-        match &self.map {
-            Some(path) => EventReader::mapped(&stated, &Input::open(path)?),
-            None => Ok(EventReader { options: stated, mapping: None }),
-        }
+fn encoding(name: &str) -> Result<String, String> {
+    api::encoding_named(name).map(|_| name.into())
+}
+
+impl From<Reading> for api::Reading {
+    fn from(Reading { sheet, date_order, decimal_mark, encoding }: Reading) -> Self {
+        Self { sheet, date_order, decimal_mark, encoding, mapping: None }
+    }
+}
+
+impl From<EventReading> for api::Reading {
+    fn from(EventReading { map, reading }: EventReading) -> Self {
+        Self { mapping: map, ..reading.into() }
     }
 }

@@ -2,25 +2,23 @@
 
 use std::path::{Path, PathBuf};
 
-use super::Status;
-use super::options::{KnownAt, Location, amount, date};
-use super::output::{Destination, Output, warn};
+use super::options::{KnownAt, Location, date};
+use super::output::{Destination, Output, caution};
 use super::reading::Reading;
-use crate::calendar::Date;
-use crate::error::{Error, Problems, Result};
-use crate::import::{Input, read_statement};
-use crate::money::Cents;
-use crate::progress;
-use crate::reconcile::{self, Options, Selector};
-use crate::render::{Format, Report};
+use super::status::Status;
+use crate::api::{ReconcileRequest, parse};
+use crate::render::Format;
+use crate::render::commands::reconcile;
+use crate::{Date, Decimal, Error, Result};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
     /// A bank or custodian statement with a date, and an amount or debit and credit; - reads standard input
     statement: PathBuf,
     /// How many days apart the bank's date and the books' may be
-    #[arg(long, value_name = "DAYS", default_value_t = 5, value_parser = clap::value_parser!(i32).range(0..=366))]
-    window: i32,
+    #[arg(long, value_name = "DAYS", default_value_t = ReconcileRequest::USUAL_WINDOW)]
+    #[arg(value_parser = clap::value_parser!(u16).range(0..=i64::from(ReconcileRequest::WIDEST_WINDOW)))]
+    window: u16,
     /// The first day of the period [default: from the statement]
     #[arg(long, value_name = "DATE", value_parser = date)]
     from: Option<Date>,
@@ -28,17 +26,17 @@ pub(super) struct Args {
     #[arg(long, value_name = "DATE", value_parser = date)]
     to: Option<Date>,
     /// The opening balance [default: from the statement]
-    #[arg(long, value_name = "AMOUNT", value_parser = amount, allow_hyphen_values = true)]
-    opening: Option<Cents>,
+    #[arg(long, value_name = "AMOUNT", value_parser = parse::amount, allow_hyphen_values = true)]
+    opening: Option<Decimal>,
     /// The closing balance [default: from the statement]
-    #[arg(long, value_name = "AMOUNT", value_parser = amount, allow_hyphen_values = true)]
-    closing: Option<Cents>,
+    #[arg(long, value_name = "AMOUNT", value_parser = parse::amount, allow_hyphen_values = true)]
+    closing: Option<Decimal>,
     /// Only these flows pass through the account; may be repeated
-    #[arg(long, value_name = "EVENT[:CATEGORY]")]
-    only: Vec<Selector>,
+    #[arg(long, value_name = "EVENT[:CATEGORY]", value_parser = parse::flows)]
+    only: Vec<String>,
     /// These flows do not pass through the account, such as investment_income:unrealized; may be repeated
-    #[arg(long, value_name = "EVENT[:CATEGORY]")]
-    except: Vec<Selector>,
+    #[arg(long, value_name = "EVENT[:CATEGORY]", value_parser = parse::flows)]
+    except: Vec<String>,
     /// Accept events recorded within the window of the period's end that have not yet cleared
     #[arg(long)]
     allow_outstanding: bool,
@@ -57,21 +55,17 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(location: &Location, args: Args) -> Result<Status> {
-    let Args { window, from, to, opening, closing, only, except, allow_outstanding, .. } = args;
+    let Args {
+        statement, window, from, to, opening, closing, only, except, allow_outstanding, ..
+    } = args;
     let is_statement = |path: &Path| {
-        path.canonicalize()
-            .is_ok_and(|path| args.statement.canonicalize().is_ok_and(|it| it == path))
+        path.canonicalize().is_ok_and(|path| statement.canonicalize().is_ok_and(|it| it == path))
     };
     if args.new_events.iter().chain(&args.output.destination.file).any(|path| is_statement(path)) {
         return Err(Error::refused("that would write over the statement; name another file"));
     }
-    let history = location.open()?;
-    let fund = args.known_at.replay(&history)?;
-    let (input, mut problems) = (Input::open(&args.statement)?, Problems::default());
-    let statement = read_statement(&input, &args.reading.options(&fund)?, &mut problems)?;
-    problems.warnings.iter().for_each(|warning| warn(&format!("warning: {warning}")));
-
-    let options = Options {
+    let request = ReconcileRequest {
+        statement,
         window,
         from,
         to,
@@ -81,15 +75,15 @@ pub(super) fn run(location: &Location, args: Args) -> Result<Status> {
         except,
         allow_outstanding,
         itemize: args.all,
+        known_at: args.known_at.point,
+        reading: args.reading.into(),
     };
-    let reconciled =
-        progress::during("Matching", || reconcile::reconcile(&history, &fund, statement, options))?;
+    let reconciled = request.run(&location.open()?)?;
+    caution(&reconciled.warnings);
     if args.new_events.is_some() {
-        let events = Report { tables: vec![reconciled.new_events()], ..Report::default() };
+        let events = reconcile::new_events(&reconciled);
         Destination { file: args.new_events }.write(|out| Ok(events.write(out, Format::Csv)?))?;
     }
-    let mut report = reconciled.report(&input.name, args.all);
-    report.facts.extend([("commit", fund.commit.into()), ("head", fund.head.to_string().into())]);
-    args.output.report(&report)?;
+    args.output.report(&reconcile::report(&reconciled, args.all))?;
     Ok(Status::finding_if(!reconciled.is_clean()))
 }

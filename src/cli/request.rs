@@ -2,28 +2,21 @@
 
 use std::path::PathBuf;
 
-use super::append::open_all;
-use super::options::{KnownAt, date};
-use super::output::warn;
+use super::options::{KnownAt, date, one_of};
 use super::reading::EventReading;
-use crate::calendar::Date;
-use crate::census::Census;
-use crate::error::Result;
-use crate::history::History;
-use crate::record::{self, Overlay};
-use crate::replay::Fund;
-use crate::valuation::{LiabilitySource, Valuation};
+use crate::Date;
+use crate::api::{LiabilitySource, ValueRequest};
 
 #[derive(clap::Args)]
 pub(super) struct Request {
     /// The valuation date; a fiscal year's first day means the close of the day before
     #[arg(long, value_name = "DATE", value_parser = date)]
-    pub as_of: Date,
+    as_of: Date,
     #[command(flatten)]
-    pub known_at: KnownAt,
+    known_at: KnownAt,
     /// Whose liability to use [default: certified where one is recorded, otherwise computed]
-    #[arg(long, value_enum, value_name = "SOURCE")]
-    pub liability: Option<LiabilitySource>,
+    #[arg(long, value_parser = one_of(SOURCES), value_name = "SOURCE")]
+    liability: Option<LiabilitySource>,
     /// Lay this plan, event or census file over the ledger without recording it; may be repeated
     #[arg(long, value_name = "FILE")]
     with: Vec<PathBuf>,
@@ -31,58 +24,19 @@ pub(super) struct Request {
     reading: EventReading,
 }
 
-/// The fund that a request is about.
-pub(super) struct Subject<'a> {
-    request: &'a Request,
-    history: &'a History,
-    recorded: Fund,
-    laid: Option<(Fund, Overlay<'a>)>,
-    /// The names of the what-if files.
-    pub files: Vec<String>,
-}
+const SOURCES: &[(LiabilitySource, &str, &str)] = &[
+    (LiabilitySource::Certified, "certified", "The actuary's recorded results"),
+    (LiabilitySource::Computed, "computed", "The census, valued on the basis"),
+];
 
-impl Request {
-    pub fn subject<'a>(&'a self, history: &'a History) -> Result<Subject<'a>> {
-        let recorded = self.known_at.replay(history)?;
-        let inputs = open_all(&self.with)?;
-        let mut laid = None;
-        if !inputs.is_empty() {
-            let (fund, blocks, warnings) =
-                record::what_if(history, &recorded, &inputs, &self.reading.options()?)?;
-            warnings.iter().for_each(|warning| warn(&format!("warning: {warning}")));
-            laid = Some((fund, blocks));
-        }
-        let files = inputs.into_iter().map(|input| input.name).collect();
-        Ok(Subject { request: self, history, recorded, laid, files })
-    }
-}
-
-impl Subject<'_> {
-    /// The fund and its census, with any what-if files over them.
-    pub fn census(&self) -> Census<'_> {
-        self.laid.as_ref().map_or(self.as_recorded(), |(fund, blocks)| Census::new(fund, blocks))
-    }
-
-    fn as_recorded(&self) -> Census<'_> {
-        Census::new(&self.recorded, self.history)
-    }
-
-    pub fn valuation(&self) -> Result<Valuation> {
-        self.evaluate(|census| Valuation::of(census, self.request.as_of, self.request.liability))
-    }
-
-    /// What `value` makes of the fund; for a what-if, beside what it makes of the recorded one.
-    pub fn evaluate(&self, value: impl Fn(Census<'_>) -> Result<Valuation>) -> Result<Valuation> {
-        match self.laid {
-            Some(_) => {
-                Valuation::what_if(self.as_recorded(), self.census(), self.files.clone(), value)
-            }
-            None => value(self.census()),
+impl From<Request> for ValueRequest {
+    fn from(Request { as_of, known_at, liability, with, reading }: Request) -> Self {
+        Self {
+            known_at: known_at.point,
+            liability,
+            what_if: with,
+            reading: reading.into(),
+            ..Self::new(as_of)
         }
     }
-}
-
-/// Values a fund at any date as `value` does when it is given no options.
-pub(super) fn as_reported(history: &History) -> impl Fn(&Fund, Date) -> Result<Valuation> {
-    |fund: &Fund, date| Valuation::of(Census::new(fund, history), date, None)
 }

@@ -1,13 +1,10 @@
 //! `vested templates`
 
-use std::fs::{self, File};
-use std::io::{self, ErrorKind, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use super::Status;
 use super::output::say;
-use crate::error::{Error, Result};
-use crate::import::templates;
+use super::status::Status;
+use crate::{Result, api};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -17,24 +14,8 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args) -> Result<Status> {
-    for (name, text) in templates() {
-        let path = args.folder.join(name);
-        let outcome = match fs::create_dir_all(&args.folder).and_then(|()| write_new(&path, &text))
-        {
-            Ok(true) => "Wrote",
-            Ok(false) => "Kept the existing",
-            Err(error) => {
-                return Err(Error::refused(format!("cannot write {}: {error}", path.display())));
-            }
-        };
-        say(&format!("{outcome} {}", path.display()))?;
+    for (path, is_new) in api::write_templates(&args.folder)? {
+        say(&format!("{} {}", if is_new { "Wrote" } else { "Kept the existing" }, path.display()))?;
     }
     Ok(Status::Clean)
-}
-
-fn write_new(path: &Path, text: &str) -> io::Result<bool> {
-    match File::create_new(path) {
-        Err(error) if error.kind() == ErrorKind::AlreadyExists => Ok(false),
-        created => created?.write_all(text.as_bytes()).map(|()| true),
-    }
 }

@@ -1,12 +1,11 @@
 //! `vested value`
 
-use super::Status;
 use super::options::Location;
-use super::output::{Destination, warn};
-use super::request::{Request, Subject};
-use crate::error::{Error, Result};
-use crate::render;
-use crate::valuation::Valuation;
+use super::output::{Destination, caution, report_breaks};
+use super::request::Request;
+use super::status::Status;
+use crate::api::{ValueRequest, Valued};
+use crate::{Error, Result, render};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
 enum Format {
@@ -47,37 +46,35 @@ pub(super) struct Presentation {
 }
 
 pub(super) fn run(location: &Location, args: Args) -> Result<Status> {
-    let history = location.open()?;
-    let subject = args.request.subject(&history)?;
-    args.presentation.show(subject.valuation()?, &subject)
+    let request = args.presentation.request(args.request)?;
+    args.presentation.show(&request.run(&location.open()?)?)
 }
 
 impl Presentation {
-    pub fn show(&self, mut valuation: Valuation, subject: &Subject<'_>) -> Result<Status> {
+    /// Asks for what this will show.
+    pub fn request(&self, request: Request) -> Result<ValueRequest> {
         if self.format == Format::Xlsx && self.destination.is_terminal() {
             return Err(Error::refused(
                 "a workbook cannot be shown in a terminal; name a file, as in -o valuation.xlsx",
             ));
         }
-        let census = subject.census();
-        valuation.pick_exhibits(&self.exhibits)?;
-        self.destination.write(|out| {
-            Ok(match self.format {
-                Format::Text => render::valuation_text(out, &valuation),
-                Format::Json => render::valuation_json(out, &valuation),
-                Format::Csv => render::valuation_csv(out, &valuation, self.exhibits.is_empty()),
-                Format::Html => {
-                    return render::valuation_html(
-                        out,
-                        &valuation,
-                        census,
-                        self.exhibits.is_empty(),
-                    );
-                }
-                Format::Xlsx => render::valuation_xlsx(out, &valuation, census.fund),
-            }?)
+        Ok(ValueRequest {
+            exhibits: self.exhibits.clone(),
+            with_statistics: self.format == Format::Html,
+            ..request.into()
+        })
+    }
+
+    pub fn show(&self, valued: &Valued) -> Result<Status> {
+        let valuation = &valued.valuation;
+        caution(&valued.warnings);
+        self.destination.write(|out| match self.format {
+            Format::Text => Ok(render::valuation_text(out, valuation)?),
+            Format::Json => Ok(render::valuation_json(out, valuation)?),
+            Format::Csv => Ok(render::valuation_csv(out, valuation, valued.is_whole)?),
+            Format::Html => render::valuation_html(out, valued),
+            Format::Xlsx => Ok(render::valuation_xlsx(out, valued)?),
         })?;
-        valuation.breaks.iter().for_each(|found| warn(&format!("break: {}", found.message)));
-        Ok(Status::finding_if(!valuation.breaks.is_empty()))
+        Ok(report_breaks(valuation))
     }
 }

@@ -171,9 +171,16 @@ impl Calendar {
 #[derive(
     Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, bincode::Encode, bincode::Decode,
 )]
-pub(crate) struct EventId {
-    pub commit: u64,
-    pub number: u64,
+pub struct EventId {
+    pub(crate) commit: u64,
+    pub(crate) number: u64,
+}
+
+impl EventId {
+    /// The commit that recorded it.
+    pub fn commit(self) -> u64 {
+        self.commit
+    }
 }
 
 impl fmt::Display for EventId {

@@ -15,7 +15,8 @@ mod text;
 pub(crate) use batch::{Batch, StoredBatch, TotalKey};
 pub(crate) use census::{Action, CensusEvent, CensusSpan, Form, Headcount, Labels, SnapshotId};
 pub(crate) use census_batch::CensusBatch;
-pub(crate) use entry::{Entry, EventId};
+pub(crate) use entry::Entry;
+pub use entry::EventId;
 pub(crate) use index::{BlockInfo, Content, EntrySpan, Index, Tally, Total};
 pub(crate) use kind::{Kind, Nature};
 pub(crate) use member::{

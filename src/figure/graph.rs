@@ -99,6 +99,11 @@ impl FigureGraph {
         self[fig].value.as_ref().ok().copied()
     }
 
+    /// The decimal string that programs read.
+    pub fn exact(&self, fig: Fig) -> Option<String> {
+        self.value(fig).map(|value| self[fig].unit.exact(value))
+    }
+
     /// One year's figures at any level under `group`, each with the rest of its id, in the order of derivation.
     pub fn under(&self, year: i32, group: impl Into<FigureId>) -> Vec<(Fig, &str)> {
         let (ids, start) =

@@ -18,10 +18,19 @@ use crate::census::Blocks;
 use crate::error::{Error, Result};
 use crate::event::codec::{self, Malformed};
 use crate::event::{Batch, BlockInfo, CensusBatch, Content, EventId, Index, Labels, SourcedRecord};
+use crate::progress::Observer;
 use crate::replay::Fund;
+
+/// How a ledger is opened, and who is told of long work on it.
+#[derive(Clone, Default)]
+pub(crate) struct Access {
+    pub store: Options,
+    pub observer: Observer,
+}
 
 pub(crate) struct History {
     ledger: Ledger,
+    observer: Observer,
     /// One for each commit.
     indexes: Vec<Index>,
 }
@@ -67,19 +76,19 @@ impl Blocks for History {
 }
 
 impl History {
-    pub fn create(location: &Path, author: &str, options: &Options) -> Result<Self> {
+    pub fn create(location: &Path, author: &str, access: &Access) -> Result<Self> {
         let mut first = Draft::default();
         (first.time, first.author) = (Time::now().0, author.into());
         first.message = "Create the ledger".into();
-        Self::of(Ledger::create(location, first, options)?)
+        Self::of(Ledger::create(location, first, &access.store)?, access)
     }
 
-    pub fn open(location: &Path, options: &Options) -> Result<Self> {
-        Self::of(Ledger::open(location, options)?)
+    pub fn open(location: &Path, access: &Access) -> Result<Self> {
+        Self::of(Ledger::open(location, &access.store)?, access)
     }
 
-    pub fn of(ledger: Ledger) -> Result<Self> {
-        let mut history = Self { ledger, indexes: Vec::new() };
+    pub fn of(ledger: Ledger, access: &Access) -> Result<Self> {
+        let mut history = Self { ledger, observer: access.observer.clone(), indexes: Vec::new() };
         history.read_indexes()?;
         Ok(history)
     }
@@ -115,6 +124,10 @@ impl History {
         };
         self.read_indexes()?;
         Ok(appended)
+    }
+
+    pub fn observer(&self) -> &Observer {
+        &self.observer
     }
 
     pub fn ledger(&self) -> &Ledger {

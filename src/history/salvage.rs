@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use vested_ledger::{Damage, Ledger, Options};
+use vested_ledger::{Damage, Ledger};
 
-use super::History;
+use super::{Access, History};
 use crate::error::{Error, Result};
 
 /// A history of which every byte and total has been checked.
@@ -16,8 +16,8 @@ pub(crate) struct Examined {
 
 impl History {
     /// Like `open` and then `verify`, but damage is a result and not an error.
-    pub fn examine(location: &Path, options: &Options) -> Result<Examined> {
-        let (mut opened, mut damage) = (Self::open(location, options), None);
+    pub fn examine(location: &Path, access: &Access) -> Result<Examined> {
+        let (mut opened, mut damage) = (Self::open(location, access), None);
         // The first fault met need not be the earliest. Each round looks only before the last one.
         loop {
             let met = match opened.and_then(|history| Ok((history.verify()?, history))) {
@@ -27,12 +27,12 @@ impl History {
                 Err(Error::Damaged { commit, reason }) => Damage::new(commit, reason),
                 Err(other) => return Err(other),
             };
-            let salvage = Ledger::salvage(location, options)?;
+            let salvage = Ledger::salvage(location, &access.store)?;
             let first = salvage.damage.filter(|found| found.commit < met.commit).unwrap_or(met);
             let before = salvage.intact.and_then(|ledger| ledger.before(first.commit));
             damage = Some(first);
             match before {
-                Some(ledger) => opened = Self::of(ledger),
+                Some(ledger) => opened = Self::of(ledger, access),
                 None => return Ok(Examined { intact: None, damage }),
             }
         }

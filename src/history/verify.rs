@@ -7,13 +7,14 @@ use super::{BlockAt, History};
 use crate::census::Census;
 use crate::error::{Error, Result};
 use crate::event::{BlockInfo, Content, Tally, Total, codec};
-use crate::progress::Progress;
+use crate::progress::Task;
 
 impl History {
     /// Reads every block against its hash and builds each commit's index again from the events.
     /// Returns the number of events, or the first bad commit.
     pub fn verify(&self) -> Result<u64> {
-        let mut progress = Progress::new("Verifying", self.blocks(self.head()).count() as u64);
+        let mut progress =
+            self.observer().start("Verifying", self.blocks(self.head()).count() as u64);
         let verified = (0..=self.head()).map(|commit| self.verify_commit(commit, &mut progress));
         let events = verified.sum::<Result<_>>()?;
         self.verify_reversals()?;
@@ -34,7 +35,7 @@ impl History {
         Err(Error::damaged(first_bad, "its head counts are not those of the census"))
     }
 
-    fn verify_commit(&self, commit: u64, progress: &mut Progress) -> Result<u64> {
+    fn verify_commit(&self, commit: u64, progress: &mut Task) -> Result<u64> {
         let index = self.index(commit);
         let blocks: Vec<BlockAt<'_>> = BlockAt::all_of(commit, index).collect();
         let mut tally = Tally::default();

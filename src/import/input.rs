@@ -11,7 +11,7 @@ use vested_ledger::Hash;
 
 use super::source::Workbook;
 use crate::error::{Error, Problem, Result};
-use crate::progress::Progress;
+use crate::progress::Observer;
 
 const HEAD_BYTES: u64 = 4096;
 pub(super) const CHUNK_BYTES: usize = 128 << 10;
@@ -22,6 +22,7 @@ pub(crate) struct Input {
     pub name: String,
     /// Plain BLAKE3 of the bytes, as `b3sum` prints it.
     pub hash: Hash,
+    pub(super) observer: Observer,
     directory: PathBuf,
     content: Arc<Content>,
 }
@@ -48,7 +49,7 @@ enum Storage {
 
 impl Input {
     /// `-` is standard input. It and pipes are copied to a temporary file, to be read again.
-    pub fn open(path: &Path) -> Result<Self> {
+    pub fn open(path: &Path, observer: &Observer) -> Result<Self> {
         let is_stdin = path == Path::new("-");
         let name = match path.file_name() {
             _ if is_stdin => "standard input".into(),
@@ -57,7 +58,7 @@ impl Input {
         };
         let file = if is_stdin { spool(io::stdin().lock()) } else { seekable(path) };
         let directory = path.parent().unwrap_or(Path::new("")).to_owned();
-        file.and_then(|file| Self::from_file(name, directory, file)).map_err(|error| {
+        file.and_then(|file| Self::from_file(name, directory, file, observer)).map_err(|error| {
             let reason = match error.kind() {
                 io::ErrorKind::NotFound => "there is no such file; check the path".into(),
                 io::ErrorKind::IsADirectory => "this is a folder; name the files in it".into(),
@@ -67,9 +68,14 @@ impl Input {
         })
     }
 
-    fn from_file(name: String, directory: PathBuf, mut file: File) -> io::Result<Self> {
+    fn from_file(
+        name: String,
+        directory: PathBuf,
+        mut file: File,
+        observer: &Observer,
+    ) -> io::Result<Self> {
         let metadata = file.metadata()?;
-        let mut progress = Progress::new(format!("Hashing {name}"), metadata.len());
+        let mut progress = observer.start(format!("Hashing {name}"), metadata.len());
         let (mut hasher, mut is_ascii, mut head) = (blake3::Hasher::new(), true, Vec::new());
         file.rewind()?;
         (&file).take(HEAD_BYTES).read_to_end(&mut head)?;
@@ -86,7 +92,13 @@ impl Input {
         }
         let storage = Storage::File { file: Mutex::new(file), modified: metadata.modified().ok() };
         let content = Content::new(storage, hasher.count(), is_ascii, head);
-        Ok(Self { name, hash: (*hasher.finalize().as_bytes()).into(), directory, content })
+        Ok(Self {
+            name,
+            hash: (*hasher.finalize().as_bytes()).into(),
+            observer: observer.clone(),
+            directory,
+            content,
+        })
     }
 
     #[cfg(any(test, fuzzing))]
@@ -96,6 +108,7 @@ impl Input {
         Self {
             name: name.into(),
             hash: (*blake3::hash(bytes).as_bytes()).into(),
+            observer: Observer::default(),
             directory: PathBuf::new(),
             content: Content::new(storage, bytes.len() as u64, bytes.is_ascii(), head),
         }

@@ -33,7 +33,7 @@ pub(super) fn copy_tables(plan: &Input, key: &str, value: &mut Value) -> Result<
         let path = plan.sibling(name);
         if path.metadata().is_ok_and(|file| file.is_file() && file.len() <= MAX_TABLE_BYTES as u64)
         {
-            return Input::open(&path);
+            return Input::open(&path, &plan.observer);
         }
         Err(Error::refused(format!(
             "{:?} is not a file of at most {} MB; a table's path starts from the plan file's folder",

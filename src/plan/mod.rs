@@ -6,9 +6,7 @@
 mod assumptions;
 mod basis;
 mod choices;
-#[allow(dead_code)]
 mod key;
-#[allow(dead_code)]
 pub(crate) mod keys;
 mod mortality;
 mod number;

@@ -3,14 +3,14 @@
 use crate::import::{Statement, StatementLine};
 use crate::money::Cents;
 
-pub(super) struct Balances {
+pub(crate) struct Balances {
     pub opening: Option<i128>,
     pub closing: Option<i128>,
     pub jumps: Vec<Jump>,
 }
 
 /// A running balance that the lines before it do not lead to.
-pub(super) struct Jump {
+pub(crate) struct Jump {
     pub line: u64,
     pub expected: i128,
     pub stated: i128,

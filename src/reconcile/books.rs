@@ -21,14 +21,14 @@ const LARGEST_LISTED_BATCH: u64 = 100;
 
 /// Enough of an entry to point to it.
 #[derive(Clone, Copy)]
-pub(super) struct Known {
+pub(crate) struct Known {
     pub id: EventId,
     pub date: Date,
     pub cents: Cents,
 }
 
 /// An entry, or a large batch of them from `id` on, that the statement does not show.
-pub(super) struct Unmatched {
+pub(crate) struct Unmatched {
     pub id: EventId,
     pub date: Date,
     pub kind: Kind,

@@ -31,7 +31,7 @@ pub(super) struct Flow {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum How {
+pub(crate) enum How {
     Reference,
     Amount,
     Batch,

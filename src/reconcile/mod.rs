@@ -7,7 +7,7 @@ mod causes;
 mod matching;
 mod options;
 mod pairing;
-mod report;
+
 mod tally;
 
 use std::ops::RangeInclusive;
@@ -15,39 +15,42 @@ use std::ops::RangeInclusive;
 use balances::Balances;
 use books::{Books, Unmatched};
 pub(crate) use causes::likely_causes;
-use matching::{How, Movement};
+pub(crate) use matching::How;
+use matching::Movement;
 use options::REFERENCE_REACH_DAYS;
 pub(crate) use options::{Options, Selector};
-use tally::Tally;
+pub(crate) use tally::Tally;
 
 use crate::calendar::Date;
 use crate::error::{Error, Result};
+use crate::event::{Kind, Nature};
 use crate::history::History;
 use crate::import::{Statement, StatementLine};
+use crate::money::Cents;
 use crate::replay::Fund;
 
 /// A statement line, and what it was matched to.
-struct Line {
-    stated: StatementLine,
-    how: Option<How>,
-    entries: u64,
+pub(crate) struct Line {
+    pub stated: StatementLine,
+    pub how: Option<How>,
+    pub entries: u64,
     /// The first of them; for an unmatched line, one that has its reference.
-    entry: Option<books::Known>,
+    pub entry: Option<books::Known>,
 }
 
 pub(crate) struct Reconciliation {
-    options: Options,
-    period: RangeInclusive<Date>,
-    balances: Balances,
-    lines: Vec<Line>,
+    pub options: Options,
+    pub period: RangeInclusive<Date>,
+    pub balances: Balances,
+    pub lines: Vec<Line>,
     /// Recorded in the period, and not on the statement.
-    unmatched: Vec<Unmatched>,
-    money_in: Tally,
-    money_out: Tally,
+    pub unmatched: Vec<Unmatched>,
+    pub money_in: Tally,
+    pub money_out: Tally,
     /// On the statement, and recorded before or after the period.
-    recorded_outside: Tally,
+    pub recorded_outside: Tally,
     /// Recorded within the window of the period's ends, and not on the statement.
-    unmatched_nearby: Tally,
+    pub unmatched_nearby: Tally,
 }
 
 pub(crate) fn reconcile(
@@ -138,17 +141,32 @@ fn period(statement: &Statement, options: &Options) -> Result<RangeInclusive<Dat
 }
 
 impl Reconciliation {
-    fn statement_only(&self) -> impl Iterator<Item = &Line> {
+    pub fn statement_only(&self) -> impl Iterator<Item = &Line> {
         self.lines.iter().filter(|line| line.how.is_none())
     }
 
+    pub fn statement_tally(&self) -> Tally {
+        let mut tally = Tally::default();
+        self.statement_only().for_each(|line| tally.add(line.stated.cents));
+        tally
+    }
+
+    pub fn books_tally(&self, is_outstanding: bool) -> Tally {
+        let entries =
+            self.unmatched.iter().filter(|entry| self.is_outstanding(entry) == is_outstanding);
+        entries.fold(Tally::default(), |sum, entry| Tally {
+            count: sum.count + entry.tally.count,
+            cents: sum.cents + entry.tally.cents,
+        })
+    }
+
     /// Recorded so late that it may yet appear on the next statement.
-    fn is_outstanding(&self, entry: &Unmatched) -> bool {
+    pub fn is_outstanding(&self, entry: &Unmatched) -> bool {
         self.period.end().days_since(entry.date) < self.options.window
     }
 
     /// The opening balance, carried through the books and the items on one side only.
-    fn proved_closing(&self) -> Option<i128> {
+    pub fn proved_closing(&self) -> Option<i128> {
         let books = self.money_in.cents + self.money_out.cents + self.recorded_outside.cents;
         let books_only: i128 = self.unmatched.iter().map(|entry| entry.tally.cents).sum();
         let statement_only: i128 =
@@ -157,8 +175,29 @@ impl Reconciliation {
     }
 
     /// The stated closing balance less the proved one.
-    fn difference(&self) -> Option<i128> {
+    pub fn difference(&self) -> Option<i128> {
         Some(self.balances.closing? - self.proved_closing()?)
+    }
+
+    /// Each line's event is a suggestion, from its direction and its words. A line whose reference
+    /// is recorded with another amount needs a correction instead, and is left out.
+    pub fn suggested_events(&self) -> impl Iterator<Item = (&StatementLine, Kind, Cents)> {
+        self.statement_only().filter(|line| line.entry.is_none()).map(|Line { stated, .. }| {
+            let description = stated.description.to_lowercase();
+            let says = |words: &[&str]| {
+                description.split(|c: char| !c.is_alphabetic()).any(|word| words.contains(&word))
+            };
+            let kind = match stated.cents > 0 {
+                true if says(&["interest", "dividend", "dividends", "coupon"]) => {
+                    Kind::InvestmentIncome
+                }
+                true => Kind::OtherIncome,
+                false if says(&["fee", "fees", "charge", "charges"]) => Kind::Expense,
+                false => Kind::OtherDeduction,
+            };
+            let cents = if kind.nature() == Nature::Inflow { stated.cents } else { -stated.cents };
+            (stated, kind, cents)
+        })
     }
 
     pub fn is_clean(&self) -> bool {

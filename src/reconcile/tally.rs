@@ -2,7 +2,7 @@
 
 /// A number of things and their net amount.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Tally {
+pub(crate) struct Tally {
     pub count: u64,
     pub cents: i128,
 }

@@ -15,7 +15,6 @@ use crate::error::{Problem, Problems, Result};
 use crate::event::{Batch, Entry, EntrySpan, StoredBatch};
 use crate::history::{BlockAt, History};
 use crate::import::spelling::plain_char;
-use crate::progress::Progress;
 use crate::replay::Fund;
 
 /// More new rows than this in one year are compared in several passes, to bound memory.
@@ -178,11 +177,13 @@ impl<'a> Duplicates<'a> {
 
     /// Unpacks and maps blocks on every core, then takes the results in order.
     fn each<T: Send>(
+        &self,
         blocks: &[Block<'a>],
         map: impl Fn(&Block<'a>) -> Result<T> + Sync,
         mut take: impl FnMut(&Block<'a>, T),
     ) -> Result<()> {
-        let mut progress = Progress::new("Comparing with earlier rows", blocks.len() as u64);
+        let mut progress =
+            self.history.observer().start("Comparing with earlier rows", blocks.len() as u64);
         for window in blocks.chunks(BLOCKS_AT_ONCE) {
             progress.advance(window.len() as u64);
             let mapped: Vec<T> = window.par_iter().map(&map).collect::<Result<_>>()?;
@@ -223,11 +224,11 @@ impl<'a> Duplicates<'a> {
         };
         let mut unpaired: HashMap<Fingerprint, u32> = HashMap::default();
         let mut new_rows = Vec::new();
-        Self::each(new, fingerprints, |block, rows| {
+        self.each(new, fingerprints, |block, rows| {
             unpaired.extend(rows.iter().map(|(fingerprint, _)| (*fingerprint, 0)));
             new_rows.push((*block, rows));
         })?;
-        Self::each(old, fingerprints, |_, rows| {
+        self.each(old, fingerprints, |_, rows| {
             for (fingerprint, _) in rows {
                 unpaired.entry(fingerprint).and_modify(|count| *count += 1);
             }
@@ -297,7 +298,7 @@ impl<'a> Duplicates<'a> {
             let rows = self.rows(block, &batch).filter(|(_, entry)| in_slice(entry));
             Ok(rows.map(|(_, entry)| quick_hash(entry.reference)).collect::<Vec<_>>())
         };
-        Self::each(new, hashes, |_, hashes| new_refs.extend(hashes))?;
+        self.each(new, hashes, |_, hashes| new_refs.extend(hashes))?;
 
         // Two different rows under a ref are enough: a new row differs from at least one of them.
         let mut held: HashMap<String, Vec<(Fingerprint, String)>> = HashMap::default();
@@ -310,7 +311,7 @@ impl<'a> Duplicates<'a> {
             batch.map_err(|fault| block.at.malformed(fault))
         };
         let mut buffer = Vec::new();
-        Self::each(old, sharing_refs, |block, batch| {
+        self.each(old, sharing_refs, |block, batch| {
             for (row, entry) in batch.iter().flat_map(|batch| batch.iter().enumerate()) {
                 let id = block.at.event_id(row);
                 if held.len() < MAX_EDITS_LISTED
@@ -336,7 +337,7 @@ impl<'a> Duplicates<'a> {
             }
         })?;
         let suspects = if held.is_empty() { &[] } else { new };
-        Self::each(
+        self.each(
             suspects,
             |block| self.batch(block),
             |block, batch| {

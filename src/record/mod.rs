@@ -28,7 +28,6 @@ use crate::error::{Problem, Problems, Result};
 use crate::event::Index;
 use crate::history::History;
 use crate::import::{EventReader, Input};
-use crate::progress::Progress;
 use crate::replay::Fund;
 
 /// Who records a commit, why, and whether to stop short of writing it.
@@ -117,7 +116,7 @@ pub(crate) fn commit(
             (Time::now().0, info.author.clone(), info.message.clone());
         (draft.sources, draft.blocks, draft.index) =
             (stage.sources().to_vec(), stage.block_refs(), outcome.index.encode()?);
-        let mut progress = Progress::new("Recording", draft.blocks.len() as u64);
+        let mut progress = history.observer().start("Recording", draft.blocks.len() as u64);
         outcome.commit = history.try_append(draft, |position| {
             progress.set(position as u64);
             stage.bytes(position)

@@ -3,38 +3,21 @@
 use std::io::{self, Write};
 
 use super::{Datum, Report, Table, for_terminal, grid};
-use crate::figure::{Derivation, Expr, Fig};
-use crate::money::{amount, counted, dollars};
-use crate::review::{Shown, Source, Step, operands};
+use crate::api::Explained;
+use crate::figure::Derivation;
+use crate::money::{amount, counted};
+use crate::review::{EventSource, Shown, Step, derivation};
 use crate::valuation::Valuation;
 
 pub(crate) struct Explanation<'a> {
-    pub valuation: &'a Valuation,
-    pub fig: Fig,
-    pub steps: Vec<Step>,
+    pub explained: &'a Explained,
     /// `vested events`, on this ledger.
     pub events_command: String,
 }
 
 impl Explanation<'_> {
-    /// How a figure comes about, in terms of other figures' ids.
-    fn derivation(&self, fig: Fig) -> String {
-        let name = |fig| if fig == Fig::NONE { "n/a".into() } else { self.valuation.id(fig) };
-        match &self.valuation.graph[fig].derivation {
-            Derivation::Formula(expr @ Expr::Round(_)) => {
-                format!("{}, to the dollar", expr.written(&name))
-            }
-            Derivation::Formula(expr) => expr.written(&name),
-            Derivation::Events(_) => "the sum of its events".into(),
-            Derivation::WeightedEvents(selection) => {
-                format!(
-                    "the sum of its events, each × its days to {} ÷ the days in the year",
-                    selection.to
-                )
-            }
-            Derivation::Assumption { key, .. } => format!("{key} in the basis"),
-            Derivation::Described(sentence) => sentence.clone(),
-        }
+    fn valuation(&self) -> &Valuation {
+        &self.explained.valued.valuation
     }
 
     fn command(&self, step: &Step) -> Option<String> {
@@ -43,10 +26,10 @@ impl Explanation<'_> {
 
     /// A step's own line and those under it: an amount, how far to indent, and the text.
     fn lines(&self, step: &Step) -> Vec<(String, usize, String)> {
-        let figure = &self.valuation.graph[step.fig];
+        let figure = &self.valuation().graph[step.fig];
         let value = figure.value.as_ref().map_or("n/a".into(), |value| figure.unit.shown(*value));
         let pointer = if step.shown == Shown::Elsewhere { " *" } else { "" };
-        let title = format!("{}{pointer}  {}", self.valuation.id(step.fig), figure.label);
+        let title = format!("{}{pointer}  {}", self.valuation().id(step.fig), figure.label);
         let mut lines = vec![(value, step.indent, title)];
         if step.shown != Shown::Here {
             return lines;
@@ -55,13 +38,14 @@ impl Explanation<'_> {
         match (&figure.derivation, &figure.value) {
             (Derivation::Events(_), _) => (),
             (Derivation::Described(sentence), _) => add(String::new(), sentence.clone()),
-            _ => add(String::new(), format!("= {}", self.derivation(step.fig))),
+            _ => add(String::new(), format!("= {}", derivation(self.valuation(), step.fig))),
         }
-        if let Some(absent) = figure.value.as_ref().err().filter(|_| step.fig == self.fig) {
+        if let Some(absent) = figure.value.as_ref().err().filter(|_| step.fig == self.explained.fig)
+        {
             add(String::new(), format!("It has no value: {}.", absent.reason));
         }
         for source in &step.sources {
-            add(source.cents.map(|cents| amount(dollars(cents))).unwrap_or_default(), told(source));
+            add(source.amount.map(amount).unwrap_or_default(), told(source));
         }
         self.command(step)
             .into_iter()
@@ -70,7 +54,7 @@ impl Explanation<'_> {
     }
 
     pub fn write_text(&self, out: &mut dyn Write) -> io::Result<()> {
-        let valuation = self.valuation;
+        let valuation = self.valuation();
         let mut heading = vec![
             valuation.plan.clone(),
             valuation.title(),
@@ -84,7 +68,7 @@ impl Explanation<'_> {
         );
         heading.extend(valuation.notices.iter().cloned());
         heading.iter().try_for_each(|line| writeln!(out, "{}", for_terminal(line)))?;
-        let lines: Vec<_> = self.steps.iter().flat_map(|step| self.lines(step)).collect();
+        let lines: Vec<_> = self.explained.steps.iter().flat_map(|step| self.lines(step)).collect();
         let width = lines.iter().map(|(amount, ..)| grid::width(amount) + 1).max().unwrap_or(0);
         for (amount, indent, text) in lines {
             let (gap, amount) =
@@ -98,7 +82,7 @@ impl Explanation<'_> {
                 "This stops at the depth asked for; without --depth it goes on to the events.",
             ),
         ];
-        let applies = |shown| self.steps.iter().any(|step| step.shown == shown);
+        let applies = |shown| self.explained.steps.iter().any(|step| step.shown == shown);
         notes
             .iter()
             .filter(|(shown, _)| applies(*shown))
@@ -106,25 +90,20 @@ impl Explanation<'_> {
     }
 
     pub fn report(&self) -> Report {
-        let (valuation, graph) = (self.valuation, &self.valuation.graph);
+        let (valuation, graph) = (self.valuation(), &self.valuation().graph);
         let columns =
             ["figure", "value", "depth", "label", "formula", "operands", "absent", "command"];
         let mut figures = Table::new("figures", "Figures", &columns);
         let mut events = Table::new("events", "Events", &SOURCE_COLUMNS);
-        let mut seen = foldhash::HashSet::default();
-        for step in
-            self.steps.iter().filter(|step| step.shown != Shown::Elsewhere && seen.insert(step.fig))
-        {
-            let (id, figure) = (valuation.id(step.fig), &graph[step.fig]);
-            let operands: Vec<String> =
-                operands(graph, step.fig).into_iter().map(|fig| valuation.id(fig)).collect();
+        for explained in self.explained.figures() {
+            let (id, step, figure) = (explained.id, explained.step, &graph[explained.step.fig]);
             figures.rows.push(vec![
                 Datum::text(&id),
                 graph.value(step.fig).map(|value| Datum::Number(value, figure.unit)).into(),
                 Datum::integer(step.depth),
                 Datum::text(&figure.label),
-                Datum::Text(self.derivation(step.fig)),
-                filled(&operands.join(" ")),
+                Datum::Text(explained.formula),
+                Datum::filled(explained.operands.join(" ")),
                 figure.value.as_ref().err().map(|absent| Datum::text(&absent.reason)).into(),
                 self.command(step).map(Datum::Text).into(),
             ]);
@@ -135,15 +114,15 @@ impl Explanation<'_> {
             ("commit", valuation.commit.into()),
             ("head", valuation.head.to_string().into()),
             ("what_if", valuation.what_if.clone().into()),
-            ("figure", valuation.id(self.fig).into()),
-            ("value", graph.value(self.fig).map(|value| graph[self.fig].unit.exact(value)).into()),
+            ("figure", valuation.id(self.explained.fig).into()),
+            ("value", graph.exact(self.explained.fig).into()),
         ];
         Report { facts, tables: vec![figures, events], ..Report::default() }
     }
 }
 
 /// `E2.3, 2002-06-30, commit 2, fy2002.csv:4, reversed`
-fn told(source: &Source) -> String {
+fn told(source: &EventSource) -> String {
     let range = |first: String, last: String, between: &str| {
         if first == last { first } else { format!("{first}{between}{last}") }
     };
@@ -171,10 +150,6 @@ fn told(source: &Source) -> String {
     parts.join(", ")
 }
 
-fn filled(text: &str) -> Datum {
-    if text.is_empty() { Datum::Blank } else { Datum::text(text) }
-}
-
 const SOURCE_COLUMNS: [&str; 14] = [
     "figure",
     "id",
@@ -192,22 +167,22 @@ const SOURCE_COLUMNS: [&str; 14] = [
     "remark",
 ];
 
-fn cells(figure: &str, source: &Source) -> Vec<Datum> {
+fn cells(figure: &str, source: &EventSource) -> Vec<Datum> {
     let row = |row: u32| Datum::from((row > 0).then(|| Datum::integer(row)));
     let mut cells = vec![
         Datum::text(figure),
         source.id.map(Datum::text).into(),
         Datum::integer(source.count),
-        source.cents.map(|cents| Datum::money(dollars(cents))).into(),
+        source.amount.map(Datum::money).into(),
         source.dates.map(|dates| Datum::text(dates.0)).into(),
         source.dates.map(|dates| Datum::text(dates.1)).into(),
         source.commit.map(Datum::integer).into(),
-        filled(&source.file),
+        Datum::filled(&source.file),
         row(source.rows.0),
         row(source.rows.1),
     ];
     cells.extend(
-        [&source.member, &source.reference, &source.memo, &source.remark].map(|text| filled(text)),
+        [&source.member, &source.reference, &source.memo, &source.remark].map(Datum::filled),
     );
     cells
 }

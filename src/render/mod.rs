@@ -1,30 +1,30 @@
-//! Exhibits and reports to text, JSON and CSV. It knows no formula.
+//! Results to text, JSON, CSV, HTML and XLSX. It knows no formula.
 
 mod census;
+pub(crate) mod commands;
 mod explanation;
 mod grid;
 mod html;
 mod journal;
 mod provenance;
+mod refusal;
 mod report;
 mod safe;
 mod valuation_data;
 mod valuation_text;
 mod xlsx;
 
-pub(crate) use census::{CensusTables, life_table, payments_table};
 pub(crate) use explanation::Explanation;
 pub(crate) use html::valuation_html;
-pub(crate) use journal::Transaction;
+pub(crate) use refusal::refusal;
 pub(crate) use report::{Datum, Report, Table, TableWriter};
 pub(crate) use safe::{for_terminal, lines_for_terminal};
 pub(crate) use valuation_data::{valuation_csv, valuation_json};
 pub(crate) use valuation_text::valuation_text;
 pub(crate) use xlsx::valuation_xlsx;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Format {
-    #[default]
     Text,
     Json,
     Csv,

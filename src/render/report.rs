@@ -7,6 +7,7 @@ use serde_json::Value;
 
 use super::safe::{for_csv, for_terminal, lines_for_terminal};
 use super::{Format, grid};
+use crate::api::Revision;
 use crate::figure::Unit;
 
 /// Text columns are sized from this many rows, so that a long listing streams.
@@ -30,6 +31,11 @@ pub(crate) enum Datum {
 impl Datum {
     pub fn text(text: impl ToString) -> Self {
         Self::Text(text.to_string())
+    }
+
+    /// Blank if it is empty.
+    pub fn filled(text: impl Into<String>) -> Self {
+        Some(text.into()).filter(|text| !text.is_empty()).map(Self::Text).into()
     }
 
     pub fn money(amount: Decimal) -> Self {
@@ -92,6 +98,11 @@ impl Table {
         let columns = columns.iter().map(|column| (*column).into()).collect();
         Self { id: id.into(), title: title.into(), columns, rows: Vec::new() }
     }
+
+    pub fn with(mut self, rows: impl IntoIterator<Item = Vec<Datum>>) -> Self {
+        self.rows.extend(rows);
+        self
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -103,6 +114,12 @@ pub(crate) struct Report {
     pub closing: Vec<String>,
     /// Text leaves out the empty ones. CSV parts them with an empty line and the next one's title.
     pub tables: Vec<Table>,
+}
+
+impl Revision {
+    pub(super) fn facts(&self) -> [(&'static str, Value); 2] {
+        [("commit", self.commit.into()), ("head", self.head.as_str().into())]
+    }
 }
 
 impl Report {

@@ -52,10 +52,6 @@ enum CellJson<'a> {
     Text { text: &'a str },
 }
 
-fn exact(valuation: &Valuation, fig: Fig) -> Option<String> {
-    valuation.graph.value(fig).map(|value| valuation.graph[fig].unit.exact(value))
-}
-
 pub(crate) fn valuation_json(out: &mut dyn Write, valuation: &Valuation) -> io::Result<()> {
     let listed = valuation.listed();
     let reason =
@@ -72,7 +68,7 @@ pub(crate) fn valuation_json(out: &mut dyn Write, valuation: &Valuation) -> io::
         breaks: valuation.breaks.iter().map(|found| found.message.as_str()).collect(),
         figures: listed
             .iter()
-            .filter_map(|&fig| Some((valuation.id(fig), exact(valuation, fig)?)))
+            .filter_map(|&fig| Some((valuation.id(fig), valuation.graph.exact(fig)?)))
             .collect(),
         omitted: listed.iter().filter_map(reason).collect(),
         exhibits: valuation
@@ -87,9 +83,10 @@ pub(crate) fn valuation_json(out: &mut dyn Write, valuation: &Valuation) -> io::
 
 fn exhibit_json<'a>(valuation: &Valuation, exhibit: &'a Exhibit) -> ExhibitJson<'a> {
     let cell = |cell: &'a Cell| match cell {
-        Cell::Figure(fig) => {
-            Some(CellJson::Figure { figure: valuation.id(*fig), value: exact(valuation, *fig) })
-        }
+        Cell::Figure(fig) => Some(CellJson::Figure {
+            figure: valuation.id(*fig),
+            value: valuation.graph.exact(*fig),
+        }),
         Cell::Text(text) => Some(CellJson::Text { text }),
         Cell::Blank => None,
     };
@@ -190,4 +187,11 @@ pub(crate) fn valuation_csv(
         ])?;
     }
     table.finish()
+}
+
+impl Valuation {
+    /// Writes what `vested value --format json` prints.
+    pub fn write_json(&self, mut out: impl Write) -> io::Result<()> {
+        valuation_json(&mut out, self)
+    }
 }

@@ -1,5 +1,6 @@
 //! A valuation as plain text, fit to hand to a board.
 
+use std::fmt;
 use std::io::{self, Write};
 
 use super::grid::{self, width};
@@ -128,4 +129,13 @@ fn label_lines(line: &Line, number_width: usize, room: usize) -> Vec<String> {
         .enumerate()
         .map(|(position, part)| format!("{}{part}", if position == 0 { &lead } else { &indent }))
         .collect()
+}
+
+/// What `vested value` prints.
+impl fmt::Display for Valuation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut text = Vec::new();
+        valuation_text(&mut text, self).map_err(|_| fmt::Error)?;
+        f.write_str(&String::from_utf8_lossy(&text))
+    }
 }

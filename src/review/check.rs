@@ -12,22 +12,68 @@ use crate::valuation::ids::Id;
 use crate::valuation::{Break, DerivedYears};
 
 /// One year-end, or one statement between year-ends.
-pub(crate) struct Reconciled {
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct YearCheck {
+    /// The fiscal year that it ends or falls in.
     pub fiscal_year: i32,
+    /// Its date.
     pub date: Date,
-    pub status: &'static str,
-    /// Market value without the receivable, by the flows and by the statement.
+    /// How it came out.
+    pub status: YearStatus,
+    /// Market value without the receivable, by the flows.
     pub replayed: Option<Decimal>,
+    /// The same by the statement of net assets.
     pub statement: Option<Decimal>,
+    /// The commit that closed the year, if it is closed.
+    pub closed_by: Option<u64>,
+}
+
+impl YearCheck {
+    /// The statement less the flows.
+    pub fn difference(&self) -> Option<Decimal> {
+        self.statement?.checked_sub(self.replayed?)
+    }
+}
+
+/// How a year came out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum YearStatus {
+    /// The flows arrive at the statement.
+    Ties,
+    /// Something does not add up.
+    Break,
+    /// It, or a year before it, is a gap or has no basis.
+    CannotBeValued,
+    /// Its closing value is stated, not rolled.
+    BroughtForward,
+    /// It has a statement, but nothing to roll from.
+    NoOpeningValue,
+    /// It has flows, but nothing to prove them by.
+    NoStatement,
+}
+
+impl YearStatus {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Ties => "ties",
+            Self::Break => "break",
+            Self::CannotBeValued => "cannot be valued",
+            Self::BroughtForward => "brought forward",
+            Self::NoOpeningValue => "no opening value",
+            Self::NoStatement => "no statement",
+        }
+    }
 }
 
 #[derive(Default)]
-pub(crate) struct Checked {
-    pub rows: Vec<Reconciled>,
-    pub breaks: Vec<Break>,
+struct Checked {
+    rows: Vec<YearCheck>,
+    breaks: Vec<Break>,
 }
 
-pub(crate) fn check(fund: &Fund) -> Result<Checked> {
+pub(crate) fn check(fund: &Fund) -> Result<(Vec<YearCheck>, Vec<Break>)> {
     let mut checked = Checked::default();
     let calendar = fund.calendar();
     let dates = |natures: &[Nature]| -> BTreeSet<Date> {
@@ -51,21 +97,23 @@ pub(crate) fn check(fund: &Fund) -> Result<Checked> {
             .map(|posted| calendar.close_of(posted.total.key.date));
         valued.extend(dates.filter(|&date| fund.sum(kind, date, date).is_recorded()));
     }
-    let (Some(&first), Some(&last)) = (valued.first(), valued.last()) else { return Ok(checked) };
+    let (Some(&first), Some(&last)) = (valued.first(), valued.last()) else {
+        return Ok(Default::default());
+    };
     fund.require_plan()?;
     let (first, last) = (calendar.year_of(first), calendar.year_of(last));
     let years = DerivedYears::derive(fund, calendar.end(last))?;
     for year in first..=last {
         for &date in statements.range(calendar.start(year)..calendar.end(year)) {
-            checked.add(&DerivedYears::derive(fund, date)?, year, date);
+            checked.add(fund, &DerivedYears::derive(fund, date)?, year, date);
         }
-        checked.add(&years, year, calendar.end(year));
+        checked.add(fund, &years, year, calendar.end(year));
     }
-    Ok(checked)
+    Ok((checked.rows, checked.breaks))
 }
 
 impl Checked {
-    fn add(&mut self, years: &DerivedYears, fiscal_year: i32, date: Date) {
+    fn add(&mut self, fund: &Fund, years: &DerivedYears, fiscal_year: i32, date: Date) {
         let value = |id| years.graph.value(years.graph.find(fiscal_year, id));
         let breaks = years.breaks(fiscal_year);
         self.breaks.extend_from_slice(breaks);
@@ -78,13 +126,14 @@ impl Checked {
         }
         let (replayed, statement) = (value(Id::MarketPreliminary), value(Id::StatementNet));
         let status = match () {
-            () if !breaks.is_empty() => "break",
-            () if refusal.is_some() => "cannot be valued",
-            () if replayed.is_some() && statement.is_some() => "ties",
-            () if years.is_brought_forward(fiscal_year) => "brought forward",
-            () if statement.is_some() => "no opening value",
-            () => "no statement",
+            () if !breaks.is_empty() => YearStatus::Break,
+            () if refusal.is_some() => YearStatus::CannotBeValued,
+            () if replayed.is_some() && statement.is_some() => YearStatus::Ties,
+            () if years.is_brought_forward(fiscal_year) => YearStatus::BroughtForward,
+            () if statement.is_some() => YearStatus::NoOpeningValue,
+            () => YearStatus::NoStatement,
         };
-        self.rows.push(Reconciled { fiscal_year, date, status, replayed, statement });
+        let closed_by = fund.closed.get(&fiscal_year).map(|closing| closing.id.commit);
+        self.rows.push(YearCheck { fiscal_year, date, status, replayed, statement, closed_by });
     }
 }

@@ -4,21 +4,29 @@ use rust_decimal::Decimal;
 
 use super::Valuer;
 use crate::error::{Error, Result};
-use crate::figure::Fig;
 use crate::money::counted;
 use crate::replay::Fund;
 use crate::valuation::{Break, Valuation};
 
 /// A recorded figure that the history no longer gives.
-pub(crate) struct Drift {
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Drift {
+    /// The closed year.
     pub fiscal_year: i32,
+    /// The figure's id.
     pub figure: String,
+    /// What the close recorded.
     pub recorded: Option<Decimal>,
+    /// What the history gives now.
     pub replayed: Option<Decimal>,
 }
 
-fn exact(valuation: &Valuation, fig: Fig) -> Option<String> {
-    valuation.graph.value(fig).map(|value| valuation.graph[fig].unit.exact(value))
+impl Drift {
+    /// Now less then.
+    pub fn difference(&self) -> Option<Decimal> {
+        self.replayed?.checked_sub(self.recorded?)
+    }
 }
 
 /// The figures of a year that is fit to close, as ids and decimal strings.
@@ -35,7 +43,7 @@ pub(crate) fn to_report(
         return Err(refuse(format!("{breaks}. `vested check` lists the breaks to mend")));
     }
     let figures = valuation.listed().into_iter();
-    Ok(figures.filter_map(|fig| Some((valuation.id(fig), exact(&valuation, fig)?))).collect())
+    Ok(figures.filter_map(|fig| Some((valuation.id(fig), valuation.graph.exact(fig)?))).collect())
 }
 
 /// A valuation, or why there is none. Damage and failures to read stay errors.
@@ -56,7 +64,7 @@ pub(crate) fn drift(fund: &Fund, value: Valuer<'_>) -> Result<(Vec<Drift>, Vec<B
             Err(reason) => format!("no longer replays: {reason}"),
             Ok(valuation) => {
                 let moved = closing.value.iter().filter_map(|(id, recorded)| {
-                    let replayed = valuation.find(id).and_then(|fig| exact(&valuation, fig));
+                    let replayed = valuation.find(id).and_then(|fig| valuation.graph.exact(fig));
                     let replayed = replayed.and_then(|text| text.parse().ok());
                     let recorded = recorded.parse().ok();
                     (recorded != replayed).then(|| Drift {

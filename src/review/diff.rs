@@ -106,12 +106,17 @@ fn compare([before, after]: [Option<&Valuation>; 2], shown_years: &BTreeSet<i32>
                 figures.len() - 1
             });
             // At the precision that `value` reports, so that no change is too small to see.
-            let value =
-                valuation.graph.value(fig).and_then(|value| figure.unit.exact(value).parse().ok());
+            let value = valuation.graph.exact(fig).and_then(|value| value.parse().ok());
             let moved = &mut figures[place];
             *(if is_after { &mut moved.after } else { &mut moved.before }) = value;
         }
     }
     figures.retain(|moved| moved.before != moved.after);
     figures
+}
+
+impl Moved {
+    pub fn change(&self) -> Option<Decimal> {
+        self.after?.checked_sub(self.before?)
+    }
 }

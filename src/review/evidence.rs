@@ -3,10 +3,13 @@
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry as Slot;
 
+use rust_decimal::Decimal;
+
 use crate::calendar::Date;
 use crate::error::Result;
 use crate::event::{Batch, EventId, Selection, TotalKey};
 use crate::history::{BlockAt, History};
+use crate::money::dollars;
 use crate::replay::{Fund, PostedTotal};
 
 /// More of one file's events than this are given as their total.
@@ -18,22 +21,27 @@ const MOST_READ: usize = 500_000;
 
 /// One event, or the total of several.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Source {
-    /// Of a single event.
+#[non_exhaustive]
+pub struct EventSource {
+    /// The id of a single event.
     pub id: Option<EventId>,
+    /// How many events.
     pub count: u64,
-    pub cents: Option<i128>,
+    /// Their sum, if they are money.
+    pub amount: Option<Decimal>,
     /// `None` for a total over many commits, and for what a what-if lays over the ledger.
     pub commit: Option<u64>,
+    /// The file that they were read from; empty if there is none.
     pub file: String,
-    /// Of the first and the last; 0 if there is none.
+    /// The rows of the first and the last; 0 if there is none.
     pub rows: (u32, u32),
+    /// The earliest and the latest of their dates.
     pub dates: Option<(Date, Date)>,
-    pub member: String,
-    pub reference: String,
-    pub memo: String,
+    pub(crate) member: String,
+    pub(crate) reference: String,
+    pub(crate) memo: String,
     /// Its part in a correction or a what-if.
-    pub remark: String,
+    pub(crate) remark: String,
 }
 
 pub(super) struct Evidence<'a> {
@@ -55,9 +63,14 @@ fn dates_of(totals: &[&PostedTotal]) -> (Date, Date) {
 
 pub(super) const WHAT_IF: &str = "what-if, not recorded";
 
-fn total_of(totals: &[&PostedTotal]) -> Source {
-    let cents = Some(totals.iter().map(|posted| posted.total.cents).sum());
-    Source { count: events_in(totals), cents, dates: Some(dates_of(totals)), ..Source::default() }
+fn total_of(totals: &[&PostedTotal]) -> EventSource {
+    let amount = Some(dollars(totals.iter().map(|posted| posted.total.cents).sum::<i128>()));
+    EventSource {
+        count: events_in(totals),
+        amount,
+        dates: Some(dates_of(totals)),
+        ..EventSource::default()
+    }
 }
 
 impl<'a> Evidence<'a> {
@@ -66,7 +79,7 @@ impl<'a> Evidence<'a> {
     }
 
     /// In the order recorded. They add up to the selection.
-    pub fn under(&mut self, selection: &Selection) -> Result<Vec<Source>> {
+    pub fn under(&mut self, selection: &Selection) -> Result<Vec<EventSource>> {
         let mut files: BTreeMap<_, Vec<&PostedTotal>> = BTreeMap::new();
         for posted in self.fund.select(selection) {
             files
@@ -87,16 +100,16 @@ impl<'a> Evidence<'a> {
         }
         let rest: Vec<&PostedTotal> = files.flatten().collect();
         if !rest.is_empty() {
-            sources.push(Source { remark: "in later files".into(), ..total_of(&rest) });
+            sources.push(EventSource { remark: "in later files".into(), ..total_of(&rest) });
         }
         Ok(sources)
     }
 
     /// The basis change that set an assumption.
-    pub fn basis(&self, id: EventId) -> Option<Source> {
+    pub fn basis(&self, id: EventId) -> Option<EventSource> {
         let basis = self.fund.bases().into_iter().find(|basis| basis.id == id)?;
         let is_recorded = id.commit <= self.fund.commit;
-        Some(Source {
+        Some(EventSource {
             id: is_recorded.then_some(id),
             count: 1,
             commit: is_recorded.then_some(id.commit),
@@ -104,11 +117,11 @@ impl<'a> Evidence<'a> {
             rows: (basis.row, basis.row),
             dates: Some((basis.value.effective, basis.value.effective)),
             remark: if is_recorded { "" } else { WHAT_IF }.into(),
-            ..Source::default()
+            ..EventSource::default()
         })
     }
 
-    fn event(&self, block: &BlockAt<'_>, position: usize) -> Source {
+    fn event(&self, block: &BlockAt<'_>, position: usize) -> EventSource {
         let batch = &self.unpacked[&(block.commit, block.position)];
         let (id, entry) = (block.event_id(position), batch.get(position));
         let remark = match batch.reverses(position) {
@@ -116,10 +129,10 @@ impl<'a> Evidence<'a> {
             None if self.fund.is_reversed(id) => "reversed".into(),
             None => String::new(),
         };
-        Source {
+        EventSource {
             id: Some(id),
             count: 1,
-            cents: Some(entry.cents.into()),
+            amount: Some(dollars(entry.cents)),
             commit: Some(id.commit),
             file: self.history.source_name(block).into(),
             rows: (entry.row, entry.row),
@@ -132,7 +145,7 @@ impl<'a> Evidence<'a> {
     }
 
     /// `totals` are of one commit and source.
-    fn file_total(&self, totals: &[&PostedTotal]) -> Source {
+    fn file_total(&self, totals: &[&PostedTotal]) -> EventSource {
         let PostedTotal { commit, total, .. } = totals[0];
         let rows = totals.iter().map(|posted| posted.total.rows);
         let remark = match () {
@@ -141,7 +154,7 @@ impl<'a> Evidence<'a> {
             () if self.fund.reversed_commits.contains(commit) => "reversed",
             () => "",
         };
-        Source {
+        EventSource {
             commit: Some(*commit).filter(|commit| *commit <= self.fund.commit),
             file: self.fund.source_name(*commit, total.source).into(),
             rows: rows.fold(total.rows, |all, rows| (all.0.min(rows.0), all.1.max(rows.1))),

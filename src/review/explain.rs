@@ -4,11 +4,12 @@ use std::collections::VecDeque;
 
 use foldhash::HashMap;
 
-use super::evidence::{Evidence, Source, WHAT_IF};
+use super::evidence::{EventSource, Evidence, WHAT_IF};
 use crate::error::Result;
-use crate::figure::{Derivation, Fig, FigureGraph};
+use crate::figure::{Derivation, Expr, Fig, FigureGraph};
 use crate::history::History;
 use crate::replay::Fund;
+use crate::valuation::Valuation;
 
 /// Deeper than this, an outline goes on in a section of its own.
 const MAX_INDENT: usize = 12;
@@ -23,6 +24,7 @@ pub(crate) enum Shown {
     No,
 }
 
+#[derive(Debug)]
 pub(crate) struct Step {
     pub fig: Fig,
     /// 0 starts a section.
@@ -31,7 +33,7 @@ pub(crate) struct Step {
     pub depth: usize,
     pub shown: Shown,
     /// The events right under it.
-    pub sources: Vec<Source>,
+    pub sources: Vec<EventSource>,
     /// Where some of those are only totalled: the options with which `vested events` lists them.
     pub listing: Option<String>,
 }
@@ -69,7 +71,8 @@ pub(crate) fn explain(
         match &graph[step.fig].derivation {
             Derivation::Events(selection) | Derivation::WeightedEvents(selection) => {
                 step.sources = evidence.under(selection)?;
-                let is_totalled = |source: &Source| source.id.is_none() && source.remark != WHAT_IF;
+                let is_totalled =
+                    |source: &EventSource| source.id.is_none() && source.remark != WHAT_IF;
                 step.listing =
                     step.sources.iter().any(is_totalled).then(|| fund.listing_options(selection));
             }
@@ -124,5 +127,25 @@ impl Outline<'_> {
             let shown = if is_open { Shown::Elsewhere } else { Shown::No };
             self.steps.push(Step::new(operand, indent + 1, depth, shown));
         }
+    }
+}
+
+/// How a figure comes about, in terms of other figures' ids.
+pub(crate) fn derivation(valuation: &Valuation, fig: Fig) -> String {
+    let name = |fig| if fig == Fig::NONE { "n/a".into() } else { valuation.id(fig) };
+    match &valuation.graph[fig].derivation {
+        Derivation::Formula(expr @ Expr::Round(_)) => {
+            format!("{}, to the dollar", expr.written(&name))
+        }
+        Derivation::Formula(expr) => expr.written(&name),
+        Derivation::Events(_) => "the sum of its events".into(),
+        Derivation::WeightedEvents(selection) => {
+            format!(
+                "the sum of its events, each × its days to {} ÷ the days in the year",
+                selection.to
+            )
+        }
+        Derivation::Assumption { key, .. } => format!("{key} in the basis"),
+        Derivation::Described(sentence) => sentence.clone(),
     }
 }

@@ -1,27 +1,41 @@
 //! Questions asked of a whole history: does it add up, and does it match what was published?
 
+mod causes;
 mod check;
 mod closed;
 mod diff;
 mod evidence;
 mod explain;
 mod journal;
+mod listing;
 mod payments;
 mod tie_out;
 
+pub(crate) use causes::{Causes, UnlistedEvents};
 pub(crate) use check::check;
-pub(crate) use closed::{Drift, drift, to_report};
+pub use check::{YearCheck, YearStatus};
+pub use closed::Drift;
+pub(crate) use closed::{drift, to_report};
 pub(crate) use diff::{Moved, Movement, diff};
-pub(crate) use evidence::Source;
-pub(crate) use explain::{Shown, Step, explain, operands};
+pub use evidence::EventSource;
+pub(crate) use explain::{Shown, Step, derivation, explain, operands};
 pub(crate) use journal::{Adjustment, adjustments};
+pub use listing::ListedEvent;
 pub(crate) use payments::suspect_payments;
-pub(crate) use tie_out::{Verdict, tie_out};
+pub use tie_out::Verdict;
+pub(crate) use tie_out::tie_out;
 
 use crate::calendar::Date;
+use crate::census::Census;
 use crate::error::Result;
+use crate::history::History;
 use crate::replay::Fund;
 use crate::valuation::Valuation;
 
 /// Makes a fund's valuation at a date.
 type Valuer<'a> = &'a dyn Fn(&Fund, Date) -> Result<Valuation>;
+
+/// Values a fund at any date as `value` does when it is given no options.
+pub(crate) fn as_reported(history: &History) -> impl Fn(&Fund, Date) -> Result<Valuation> {
+    |fund: &Fund, date| Valuation::of(Census::new(fund, history), date, None)
+}

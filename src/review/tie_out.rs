@@ -10,7 +10,11 @@ use crate::import::Published;
 use crate::money;
 use crate::valuation::Valuation;
 
-pub(crate) enum Verdict {
+/// How a published figure compares with the replay.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// It is the same, at the precision of the printed one.
     Equal(Decimal),
     /// The replayed value, at the precision of the printed one.
     Differs(Decimal),

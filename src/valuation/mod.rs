@@ -22,7 +22,8 @@ mod what_if;
 mod years;
 
 pub use computed::LiabilitySource;
-pub(crate) use forecast::{Scenario, Sponsor};
+pub(crate) use forecast::Scenario;
+pub use forecast::Sponsor;
 pub use report::Valuation;
-pub(crate) use sheet::Break;
+pub use sheet::Break;
 pub(crate) use years::DerivedYears;

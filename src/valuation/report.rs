@@ -21,7 +21,7 @@ use crate::error::{Error, Result, suggestion};
 use crate::event::{Kind, slug};
 use crate::figure::{Exhibit, Fig, FigureGraph, FigureId, work_each_figure_once};
 use crate::replay::Fund;
-use crate::valuation::ids::Id;
+use crate::valuation::ids::{Headcount, Id, TOTAL, Table};
 
 /// Every exhibit, in the order of the report. One with no lines is left out.
 const EXHIBITS: &[fn(&ExhibitBuilder<'_>) -> Exhibit] = &[
@@ -153,6 +153,16 @@ impl Valuation {
 
     pub(crate) fn is_interim(&self) -> bool {
         !self.calendar.is_year_end(self.as_of)
+    }
+
+    /// From the last year-end to its own date.
+    pub(crate) fn year_so_far(&self) -> (Date, Date) {
+        (self.calendar.end(self.year - 1), self.as_of)
+    }
+
+    /// Whether it reports a membership for `year`.
+    pub(crate) fn counts_members(&self, year: i32) -> bool {
+        self.graph.value(self.graph.find(year, Headcount::Count.at(TOTAL))).is_some()
     }
 
     /// The fiscal year whose contribution is set at the end of `year`, if it has ended.

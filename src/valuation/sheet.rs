@@ -10,7 +10,7 @@ use crate::figure::{Absent, Derivation, Expr, Fig, Figure, FigureGraph, FigureId
 use crate::plan::keys::Interest;
 use crate::plan::{Basis, Key, no_interest};
 use crate::replay::Fund;
-use crate::valuation::ids::{Id, Scope};
+use crate::valuation::ids::{Id, Scope, of_key};
 
 /// What a year has to say beside its figures.
 #[derive(Default)]
@@ -181,7 +181,12 @@ impl<'a> Sheet<'a> {
         self.leaf(id, label, Unit::Money, Err(absent), derivation)
     }
 
-    /// The number that the basis gives under `key`, or its default.
+    /// The number that the basis gives under `key`, or its default, as the figure `basis.KEY`.
+    pub fn key(&mut self, key: &Key) -> Fig {
+        self.assumption(of_key(key), key)
+    }
+
+    /// The same, for a figure that has an id of its own.
     pub fn assumption(&mut self, id: impl Into<FigureId>, key: &Key) -> Fig {
         self.assumption_as(id, key, (key.label, key.value_type.unit), self.basis.number(key))
     }
@@ -292,8 +297,11 @@ pub(super) fn latest(inputs: Vec<&Input>) -> Option<Expr> {
 
 /// Something that does not add up, or that would give a wrong dollar in silence.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Break {
+#[non_exhaustive]
+pub struct Break {
+    /// The valuation date at which it arises.
     pub date: Date,
+    /// What is wrong, and what to do.
     pub message: String,
     /// Where the statement and the flows disagree: the statement less the flows.
     pub difference: Option<Decimal>,

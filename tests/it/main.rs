@@ -11,6 +11,8 @@ mod demo;
 mod fast_path;
 mod funding_options;
 mod integrity;
+mod keys;
+mod layers;
 mod listing;
 mod manual;
 mod projecting;

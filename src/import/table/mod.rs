@@ -19,7 +19,7 @@ use super::spelling::{date, quoted};
 use super::{Input, ReadOptions};
 use crate::error::{Problem, Problems, Result};
 use crate::money::Cents;
-use crate::progress::Progress;
+use crate::progress::Task;
 
 pub(crate) struct Table<'a> {
     input: &'a Input,
@@ -44,7 +44,7 @@ pub(crate) struct Table<'a> {
     rows_since_total: u64,
     short_rows: u64,
     has_warned_of_strays: bool,
-    progress: Progress,
+    progress: Task,
 }
 
 impl<'a> Table<'a> {
@@ -94,7 +94,7 @@ impl<'a> Table<'a> {
             input,
             columns,
             is_foreign,
-            progress: Progress::new(format!("Reading {}", input.name), source.progress().1),
+            progress: input.observer.start(format!("Reading {}", input.name), source.progress().1),
             source,
             separator: view.separator(),
             layout,

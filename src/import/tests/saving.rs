@@ -63,7 +63,7 @@ fn whole_text_loses_its_marks_and_windows_line_ends() {
 fn a_file_saved_again_while_it_is_read_is_refused() {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, CLEAN).unwrap();
-    let input = Input::open(file.path()).unwrap();
+    let input = Input::open(file.path(), &Default::default()).unwrap();
     assert_eq!(input.hash.as_bytes(), blake3::hash(CLEAN.as_bytes()).as_bytes());
     std::fs::write(&file, CLEAN.repeat(2)).unwrap();
     let read = crate::import::events::read_entries(

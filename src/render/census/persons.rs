@@ -1,17 +1,13 @@
 //! Tables that name persons.
 
 use super::amount;
-use crate::census::{Census, Episode, Flag};
+use crate::census::{Episode, Flag};
 use crate::event::{Labels, Member};
 use crate::render::{Datum, Table};
+use crate::replay::Fund;
 
 /// One member's history. Each line's details are what is new in it.
-pub(crate) fn life_table(
-    id: &str,
-    episodes: &[Episode],
-    labels: &Labels,
-    census: &Census<'_>,
-) -> Table {
+pub(crate) fn life_table(id: &str, episodes: &[Episode], labels: &Labels, fund: &Fund) -> Table {
     let columns = ["date", "change", "status", "annual_amount", "event", "source", "details"];
     let mut table = Table::new("history", format!("Member {id}"), &columns);
     for Episode { date, what, before, after, origin } in episodes {
@@ -29,7 +25,7 @@ pub(crate) fn life_table(
             after.map(|member| Datum::text(labels.status_name(&member))).into(),
             after.map(|member| amount(member.annual_amount.into())).into(),
             Datum::text(origin.id),
-            Datum::text(census.place(*origin)),
+            Datum::text(origin.place(fund)),
             Datum::Text(details.join("; ")),
         ]);
     }

@@ -4,14 +4,14 @@ use std::collections::BTreeMap;
 
 use super::chart::{Chart, Columns, Mark, Point, Series, Tone};
 use super::table::Grid;
-use crate::census::{Census, CensusStatistics};
-use crate::error::Result;
-use crate::event::{Status, Years};
+use crate::api::Valued;
+use crate::census::CensusStatistics;
+use crate::event::Status;
 use crate::figure::Unit;
 use crate::money;
-use crate::render::{CensusTables, Format};
-use crate::valuation::Valuation;
-use crate::valuation::ids::{EMPLOYED, Headcount, IN_PAYMENT, TOTAL, Table};
+use crate::render::Format;
+use crate::render::census::CensusTables;
+use crate::valuation::ids::{EMPLOYED, IN_PAYMENT};
 
 const BAND: i32 = 5;
 
@@ -41,15 +41,10 @@ pub(super) struct Members {
 }
 
 impl Members {
-    /// Empty unless the valuation reports a membership.
-    pub fn of(valuation: &Valuation, census: Census<'_>) -> Result<Self> {
-        let (graph, fund) = (&valuation.graph, census.fund);
-        let dates = (valuation.calendar.end(valuation.year - 1), valuation.as_of);
-        let is_counted = |year| graph.value(graph.find(year, Headcount::Count.at(TOTAL))).is_some();
-        let Some(now) = fund.headcounts(dates.1).filter(|_| is_counted(valuation.year)) else {
-            return Ok(Self::default());
-        };
-        let statistics = census.statistics(dates, Years::completed)?;
+    /// `None` unless the valuation reports a membership.
+    pub fn of(Valued { valuation, fund, statistics, .. }: &Valued) -> Option<Self> {
+        let (statistics, dates) = (statistics.as_ref()?, valuation.year_so_far());
+        let now = fund.headcounts(dates.1)?;
         let layout = CensusTables {
             format: Format::Text,
             labels: &statistics.labels,
@@ -57,17 +52,17 @@ impl Members {
             band: Some(BAND),
         };
         let mut tables =
-            vec![layout.by_sex(&now), layout.actives(&statistics), layout.retirees(&statistics)];
-        if is_counted(valuation.year - 1) {
-            tables.extend(layout.movements(&statistics));
+            vec![layout.by_sex(&now), layout.actives(statistics), layout.retirees(statistics)];
+        if valuation.counts_members(valuation.year - 1) {
+            tables.extend(layout.movements(statistics));
         }
-        tables.extend(layout.distribution(&statistics, "age", |_| true, |class| class.age));
+        tables.extend(layout.distribution(statistics, "age", |_| true, |class| class.age));
         tables.extend(
-            layout.distribution(&statistics, "service", Status::is_employed, |class| class.service),
+            layout.distribution(statistics, "service", Status::is_employed, |class| class.service),
         );
-        tables.push(layout.age_and_service(&statistics));
-        Ok(Self {
-            by_age: by_age(&statistics),
+        tables.push(layout.age_and_service(statistics));
+        Some(Self {
+            by_age: by_age(statistics),
             tables: tables.iter().map(Grid::of_table).collect(),
         })
     }

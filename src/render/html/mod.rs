@@ -15,7 +15,7 @@ use self::chart::Chart;
 use self::members::Members;
 use self::page::Page;
 use self::story::Story;
-use crate::census::Census;
+use crate::api::Valued;
 use crate::error::Result;
 use crate::figure::Exhibit;
 use crate::valuation::Valuation;
@@ -38,20 +38,16 @@ const CHAPTERS: [(&str, &[Picture], &[&str]); 10] = [
 ];
 const MEMBERSHIP: &str = "Membership";
 
-/// With `is_whole` false, the page has only the valuation's exhibits: no story, chart or appendix.
-pub(crate) fn valuation_html(
-    out: &mut dyn Write,
-    valuation: &Valuation,
-    census: Census<'_>,
-    is_whole: bool,
-) -> Result<()> {
+/// Unless it is whole, the page has only the valuation's exhibits: no story, chart or appendix.
+pub(crate) fn valuation_html(out: &mut dyn Write, valued: &Valued) -> Result<()> {
+    let &Valued { ref valuation, ref fund, is_whole, .. } = valued;
     let mut page = Page::new(valuation, valuation.title());
     if let Some(last) = valuation.projected_to {
         let charts = if is_whole { pictures::projection(valuation, last) } else { Vec::new() };
         page.chapter("Projection", charts, &valuation.exhibits);
-        return Ok(page.write(out, census.fund)?);
+        return Ok(page.write(out, fund)?);
     }
-    let mut members = if is_whole { Members::of(valuation, census)? } else { Members::default() };
+    let mut members = Members::of(valued).unwrap_or_default();
     let draw = |pictures: &[Picture]| -> Vec<Chart> {
         pictures.iter().filter(|_| is_whole).filter_map(|picture| picture(valuation)).collect()
     };
@@ -67,12 +63,12 @@ pub(crate) fn valuation_html(
         page.chapter(title, charts, exhibits);
     }
     if is_whole {
-        for appendix in basis::appendices(census.fund, &census.fund.basis_at(valuation.as_of)?) {
+        for appendix in basis::appendices(fund, &fund.basis_at(valuation.as_of)?) {
             page.tables(&appendix.title.clone(), Vec::new(), [appendix]);
         }
         page.tables("Appendix: census", Vec::new(), members.tables);
     }
-    Ok(page.write(out, census.fund)?)
+    Ok(page.write(out, fund)?)
 }
 
 fn by_chapter(exhibits: &[Exhibit]) -> [Vec<&Exhibit>; CHAPTERS.len()] {

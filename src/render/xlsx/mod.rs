@@ -15,15 +15,12 @@ use self::places::Places;
 use self::sheets::Sheets;
 use self::style::Written;
 use super::provenance::alerts;
+use crate::api::Valued;
 use crate::replay::Fund;
 use crate::valuation::Valuation;
 
-pub(crate) fn valuation_xlsx(
-    out: &mut dyn Write,
-    valuation: &Valuation,
-    fund: &Fund,
-) -> io::Result<()> {
-    out.write_all(&workbook(valuation, fund).map_err(io::Error::other)?)
+pub(crate) fn valuation_xlsx(out: &mut dyn Write, valued: &Valued) -> io::Result<()> {
+    out.write_all(&workbook(&valued.valuation, &valued.fund).map_err(io::Error::other)?)
 }
 
 fn workbook(valuation: &Valuation, fund: &Fund) -> Written<Vec<u8>> {

@@ -56,7 +56,7 @@ fn define(
     (column, words): (Depletion, &str),
     amount: impl Into<Expr>,
 ) -> Fig {
-    sheet.money(&id(sheet, ahead, column), label(sheet, ahead, words), amount)
+    sheet.money(id(sheet, ahead, column), label(sheet, ahead, words), amount)
 }
 
 /// A census figure of a future year.

@@ -18,12 +18,12 @@ use crate::event::Kind;
 use crate::plan::Basis;
 
 /// Where a valuation's liability comes from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum LiabilitySource {
-    /// The actuary's recorded results
+    /// The actuary's recorded results.
     Certified,
-    /// The census, valued on the basis
+    /// The census, valued on the basis.
     Computed,
 }
 

@@ -11,7 +11,6 @@ use crate::event::Kind;
 use crate::figure::{Cell, Derivation, Exhibit, Fig, Figure, FigureGraph, FigureId, Style, Unit};
 use crate::money::amount;
 use crate::plan::Basis;
-use crate::plan::setting::Fraction;
 use crate::valuation::Valuation;
 use crate::valuation::exhibits::ExhibitBuilder;
 use crate::valuation::ids::{Id, Projected, Table, flow};
@@ -195,10 +194,10 @@ fn assumptions(run: &Run<'_>) -> Vec<String> {
         Sponsor::Minimum => {
             format!("the statutory minimum, or {due} in full in a year that has none")
         }
-        Sponsor::Share(Fraction(share, below)) if below == Decimal::ONE => {
+        Sponsor::Share(share, below) if below == Decimal::ONE => {
             format!("{} of {due}", Unit::Rate.shown(share))
         }
-        Sponsor::Share(Fraction(above, below)) => format!("{above}/{below} of {due}"),
+        Sponsor::Share(above, below) => format!("{above}/{below} of {due}"),
     };
     vec![
         format!("Investments earn {returns}. Expenses are {} a year, and there is no other income.", amount(run.expenses)),

@@ -12,7 +12,8 @@ mod scenario;
 use liabilities::LiabilityProjection;
 use run::Run;
 use rust_decimal::Decimal;
-pub(crate) use scenario::{Scenario, Sponsor};
+pub(crate) use scenario::Scenario;
+pub use scenario::Sponsor;
 
 use super::computed::Computations;
 use super::{DerivedYears, LiabilitySource, Valuation};

@@ -9,7 +9,6 @@ use crate::event::Kind;
 use crate::figure::FigureId;
 use crate::money::{dollars, round};
 use crate::plan::keys::MAX_LAG;
-use crate::plan::setting::Fraction;
 use crate::replay::{Fund, Sum};
 use crate::valuation::DerivedYears;
 use crate::valuation::computed::Computations;
@@ -64,7 +63,7 @@ impl Run<'_> {
             Sponsor::Full => None,
             Sponsor::Minimum => set(Id::FundingMinimum)
                 .zip(set(Id::FundingContribution).filter(|due| !due.is_zero())),
-            Sponsor::Share(Fraction(above, below)) => Some((above, below)),
+            Sponsor::Share(above, below) => Some((above, below)),
         };
         let (above, below) = share.unwrap_or((Decimal::ONE, Decimal::ONE));
         Some(round(due.checked_mul(above)?.checked_div(below)?, 0))

@@ -2,15 +2,16 @@
 
 use rust_decimal::Decimal;
 
-use crate::plan::setting::Fraction;
-
 /// What the sponsor pays of each contribution that is not yet appropriated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Sponsor {
+#[non_exhaustive]
+pub enum Sponsor {
+    /// All of it.
     Full,
     /// The statutory minimum; in full, in a year that has none.
     Minimum,
-    Share(Fraction),
+    /// A share from 0 to 1, as numerator and denominator, because 2/7 has no decimal form.
+    Share(Decimal, Decimal),
 }
 
 #[derive(Clone, Debug)]

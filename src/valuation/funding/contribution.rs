@@ -66,7 +66,7 @@ pub(in crate::valuation) fn derive(sheet: &mut Sheet<'_>) {
 fn derive_shared(sheet: &mut Sheet<'_>) {
     let payable = sheet.contribution_year();
 
-    let lag = sheet.assumption(Id::BasisContributionLag, Contribution::lag);
+    let lag = sheet.key(Contribution::lag);
     sheet.define(
         Id::FundingForYear,
         "Fiscal year of the contribution",

@@ -29,7 +29,6 @@ ids! {
     BasisAmortizationYears "basis.amortization_years",
     BasisAssumptionYears "basis.assumption_years",
     BasisBenefitYears "basis.benefit_years",
-    BasisContributionLag "basis.contribution_lag",
     BasisContributionShare "basis.contribution_share",
     BasisCorridorCeiling "basis.corridor_ceiling",
     BasisCorridorFloor "basis.corridor_floor",

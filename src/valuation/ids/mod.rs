@@ -12,10 +12,16 @@ pub(crate) use tables::{
 
 use crate::event::Kind;
 use crate::figure::FigureId;
+use crate::plan::Key;
 
 /// The year's total of a kind of flow, with its categories under it.
 pub(crate) fn flow(kind: Kind) -> FigureId {
     FigureId::spelled("flow").child(kind)
+}
+
+/// A key's own figure: `basis.` and the key, with `_` for its dots.
+pub(crate) fn of_key(key: &Key) -> FigureId {
+    FigureId::spelled("basis").child(key.name.replace('.', "_"))
 }
 
 /// The same amount as a percentage of payroll, or of what it is compared with.

@@ -11,7 +11,6 @@ use super::sheet::{Shown, number_text};
 use super::unpacking::{Unpacking, Unread};
 use crate::import::input::Bytes;
 use crate::import::source::Form;
-use crate::progress::Progress;
 
 /// The library lays an XLS sheet out in full, empty cells and all.
 const MAX_XLS_CELLS: usize = 6_000_000;
@@ -47,7 +46,7 @@ pub(super) fn read_xlsx(file: File, has_formulas: bool, out: &mut Unpacking) -> 
         };
         let formats: Vec<Shown> = cells.styles().iter().map(format).collect();
         let rows = cells.dimensions().end.0;
-        let mut progress = Progress::new(format!("Unpacking {name}"), rows.into());
+        let mut progress = out.observer.start(format!("Unpacking {name}"), u64::from(rows));
         while let Some((cell, style)) = cells.next_cell_with_style_id()? {
             let at = cell.get_position();
             if at.0.is_multiple_of(4096) {

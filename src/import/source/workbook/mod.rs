@@ -53,7 +53,13 @@ impl Workbook {
     }
 
     fn unpack(input: &Input, choice: Option<&str>) -> Result<Self, Unread> {
-        let mut unpacking = Unpacking { choice, names: Vec::new(), sheets: Vec::new(), bytes: 0 };
+        let mut unpacking = Unpacking {
+            observer: &input.observer,
+            choice,
+            names: Vec::new(),
+            sheets: Vec::new(),
+            bytes: 0,
+        };
         let reader = || BufReader::new(input.reader());
         if input.content().head.starts_with(COMPOUND_FILE) {
             if input.content().length > MAX_XLS_BYTES {

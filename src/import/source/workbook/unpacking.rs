@@ -3,6 +3,7 @@
 use super::sheet::{FilledCell, Sheet, Workbook};
 use crate::error::suggestion;
 use crate::import::source::record::{Form, push_clean};
+use crate::progress::Observer;
 
 /// The longest stretch of XML without a tag.
 pub(super) const MAX_RUN_BYTES: usize = 4 << 20;
@@ -28,6 +29,7 @@ impl Unread {
 
 /// Gathers the wanted sheets as a format's reader meets them.
 pub(super) struct Unpacking<'a> {
+    pub observer: &'a Observer,
     pub choice: Option<&'a str>,
     pub names: Vec<String>,
     pub sheets: Vec<Sheet>,

@@ -1,9 +1,8 @@
 //! A reconciliation as tables, and its statement-only lines as an event file.
 
-use super::matching::How;
-use super::{Line, Reconciliation, Tally};
-use crate::event::{Kind, Nature};
+use crate::api::Reconciled;
 use crate::money::{self, counted, dollars};
+use crate::reconcile::{How, Line, Reconciliation, Tally};
 use crate::render::{Datum, Report, Table};
 
 const HOWS: [(How, &str); 3] =
@@ -26,8 +25,25 @@ fn line_cells(line: &Line) -> Vec<Datum> {
     ]
 }
 
+pub(crate) fn report(reconciled: &Reconciled, with_matches: bool) -> Report {
+    let mut report = reconciled.reconciliation.report(&reconciled.name, with_matches);
+    report.facts.extend(reconciled.revision.facts());
+    report
+}
+
+/// The statement-only lines as an event file, to review and append.
+pub(crate) fn new_events(reconciled: &Reconciled) -> Report {
+    let rows = reconciled.reconciliation.suggested_events().map(|(line, kind, cents)| {
+        let mut row = vec![Datum::text(line.date), Datum::text(kind), amount(cents)];
+        row.extend(["To review", &line.reference, &line.description].map(Datum::text));
+        row
+    });
+    let columns = ["date", "event", "amount", "category", "ref", "memo"];
+    Report { tables: vec![Table::new("events", "", &columns).with(rows)], ..Report::default() }
+}
+
 impl Reconciliation {
-    pub fn report(&self, statement: &str, with_matches: bool) -> Report {
+    fn report(&self, statement: &str, with_matches: bool) -> Report {
         let (from, to) = (self.period.start(), self.period.end());
         let mut tables = vec![
             self.proof(),
@@ -52,21 +68,6 @@ impl Reconciliation {
             closing: self.verdict(),
             tables,
         }
-    }
-
-    fn statement_tally(&self) -> Tally {
-        let mut tally = Tally::default();
-        self.statement_only().for_each(|line| tally.add(line.stated.cents));
-        tally
-    }
-
-    fn books_tally(&self, is_outstanding: bool) -> Tally {
-        let entries =
-            self.unmatched.iter().filter(|entry| self.is_outstanding(entry) == is_outstanding);
-        entries.fold(Tally::default(), |sum, entry| Tally {
-            count: sum.count + entry.tally.count,
-            cents: sum.cents + entry.tally.cents,
-        })
     }
 
     fn proof(&self) -> Table {
@@ -234,31 +235,5 @@ impl Reconciliation {
             sentences.push(format!("Not counted: {events} just outside the period, which --from and --to would bring in."));
         }
         sentences
-    }
-
-    /// Each line's event is a suggestion, from its direction and its words. A line whose reference
-    /// is recorded with another amount needs a correction instead, and is left out.
-    pub fn new_events(&self) -> Table {
-        let mut table =
-            Table::new("events", "", &["date", "event", "amount", "category", "ref", "memo"]);
-        for Line { stated, .. } in self.statement_only().filter(|line| line.entry.is_none()) {
-            let description = stated.description.to_lowercase();
-            let says = |words: &[&str]| {
-                description.split(|c: char| !c.is_alphabetic()).any(|word| words.contains(&word))
-            };
-            let kind = match stated.cents > 0 {
-                true if says(&["interest", "dividend", "dividends", "coupon"]) => {
-                    Kind::InvestmentIncome
-                }
-                true => Kind::OtherIncome,
-                false if says(&["fee", "fees", "charge", "charges"]) => Kind::Expense,
-                false => Kind::OtherDeduction,
-            };
-            let cents = if kind.nature() == Nature::Inflow { stated.cents } else { -stated.cents };
-            let mut row = vec![Datum::text(stated.date), Datum::text(kind), amount(cents)];
-            row.extend(["To review", &stated.reference, &stated.description].map(Datum::text));
-            table.rows.push(row);
-        }
-        table
     }
 }

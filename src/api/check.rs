@@ -1,0 +1,88 @@
+//! Reconciling every year of a fund.
+
+use super::builder::known_at_setter;
+use super::{Ledger, Revision};
+use crate::calendar::Date;
+use crate::census::Flag;
+use crate::error::Result;
+use crate::reconcile::likely_causes;
+use crate::review::{self, Drift, YearCheck};
+use crate::valuation::Break;
+
+/// Reconciles every year, and lists what does not add up.
+///
+/// ```
+/// # fn main() -> vested::Result<()> {
+/// # let folder = tempfile::tempdir()?;
+/// # let mut ledger = vested::Ledger::create(folder.path().join("fund.ledger"))?;
+/// # let files = ["plan.toml", "fy2006-2010-summary.csv", "fy2011.csv"];
+/// # ledger.append(files.map(|file| format!("fixtures/sprs/{file}")), "")?;
+/// use vested::api::{CheckRequest, YearStatus};
+///
+/// let checked = CheckRequest::new().run(&ledger)?;
+/// assert!(checked.is_clean());
+/// assert_eq!(checked.years.last().map(|year| year.status), Some(YearStatus::Ties));
+/// # Ok(())
+/// # }
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct CheckRequest {
+    pub(crate) known_at: Option<String>,
+}
+
+/// What a [`CheckRequest`] found.
+#[non_exhaustive]
+pub struct Checked {
+    /// The commit that was checked.
+    pub revision: Revision,
+    /// Each year-end, and each statement between year-ends.
+    pub years: Vec<YearCheck>,
+    /// What does not add up.
+    pub breaks: Vec<Break>,
+    /// Figures that have moved since their year was closed.
+    pub drifts: Vec<Drift>,
+    /// Slips that would explain a break, each with that break's date.
+    pub likely_causes: Vec<(Date, String)>,
+    /// Payments that the census does not bear out.
+    pub(crate) payments: Vec<Flag>,
+}
+
+impl CheckRequest {
+    /// Of all that the ledger holds.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    known_at_setter!();
+
+    /// Checks the fund. What it finds is a result, not an error.
+    pub fn run(&self, ledger: &Ledger) -> Result<Checked> {
+        let (history, fund) = (&ledger.history, ledger.replay(self.known_at.as_deref())?);
+        let (years, mut breaks) = review::check(&fund)?;
+        let (drifts, moved_years) = review::drift(&fund, &review::as_reported(history))?;
+        breaks.extend(moved_years);
+        let mut causes = Vec::new();
+        for (date, difference) in
+            breaks.iter().filter_map(|found| Some((found.date, found.difference?)))
+        {
+            let found = likely_causes(history, &fund, date, difference)?;
+            causes.extend(found.into_iter().map(|cause| (date, cause)));
+        }
+        let payments = review::suspect_payments(history, &fund)?;
+        Ok(Checked {
+            revision: Revision::of(&fund),
+            years,
+            breaks,
+            drifts,
+            likely_causes: causes,
+            payments,
+        })
+    }
+}
+
+impl Checked {
+    /// Whether there is no break, and no payment that the census does not bear out.
+    pub fn is_clean(&self) -> bool {
+        self.breaks.is_empty() && self.payments.is_empty()
+    }
+}

@@ -1,0 +1,62 @@
+//! Each command as a typed request and a typed result.
+//!
+//! Make a request with `new`, refine it with its methods, and `run` it on a [`Ledger`]. A request
+//! that is refused writes nothing. Whatever is public here keeps working in every later release.
+
+mod append;
+mod builder;
+mod census;
+mod check;
+mod checkpoint;
+mod close;
+mod demo;
+mod diff;
+mod events;
+mod explain;
+mod export;
+mod keys;
+mod ledger;
+mod log;
+pub(crate) mod parse;
+mod project;
+mod reading;
+mod reconcile;
+mod recorded;
+mod restore;
+mod reverse;
+mod templates;
+mod tie_out;
+mod value;
+mod verify;
+
+pub use append::{AppendRequest, Appended};
+pub(crate) use census::{CensusReport, CensusRequest, CensusTable, MemberHistory, member_history};
+pub use check::{CheckRequest, Checked};
+pub(crate) use checkpoint::{checkpoint, generate_keys};
+pub use close::{CloseRequest, Closed, ReopenRequest};
+pub(crate) use demo::demo;
+pub(crate) use diff::{DiffRequest, Differences};
+pub use events::{EventListing, EventsRequest};
+pub use explain::{ExplainRequest, Explained, ExplainedFigure};
+pub use export::{ExportRequest, Exported};
+pub(crate) use keys::{ListedKey, keys};
+pub use ledger::{Ledger, OpenOptions, Revision};
+pub(crate) use log::{LoggedCommit, log};
+pub use project::ProjectRequest;
+pub use reading::Reading;
+pub use reconcile::{BookItem, ReconcileRequest, Reconciled, StatementItem};
+pub use recorded::{EventTotal, FileSummary, Recorded};
+pub(crate) use restore::restore;
+pub use reverse::{ReverseRequest, Reversed};
+pub(crate) use templates::write_templates;
+pub use tie_out::{Comparison, TieOutRequest, TiedOut};
+pub use value::{ValueRequest, Valued};
+pub use verify::{CheckpointComparison, Damage, Extent, Verified, VerifyRequest};
+pub(crate) use vested_ledger::{display_location, panic_is_handled};
+
+pub use crate::event::EventId;
+pub(crate) use crate::plan::encoding_named;
+pub use crate::plan::{DateOrder, DecimalMark};
+pub use crate::progress::Progress;
+pub use crate::review::{Drift, EventSource, ListedEvent, Verdict, YearCheck, YearStatus};
+pub use crate::valuation::{Break, LiabilitySource, Sponsor};

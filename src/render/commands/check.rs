@@ -1,0 +1,55 @@
+//! Every year's reconciliation, and what does not add up.
+
+use crate::api::{Checked, Drift, YearCheck};
+use crate::money::counted;
+use crate::render::census::payments_table;
+use crate::render::{Datum, Report, Table};
+
+pub(crate) fn report(checked: &Checked) -> Report {
+    let columns =
+        ["fiscal_year", "date", "status", "replayed", "statement", "difference", "closed_by"];
+    let years = Table::new("years", "", &columns).with(checked.years.iter().map(year_cells));
+    let columns = ["fiscal_year", "figure", "recorded", "replayed", "difference"];
+    let drifts =
+        Table::new("moved_since_close", "Figures that moved since their year was closed", &columns)
+            .with(checked.drifts.iter().map(drift_cells));
+    let breaks =
+        checked.breaks.iter().map(|it| vec![Datum::text(it.date), Datum::text(&it.message)]);
+    let breaks = Table::new("breaks", "Breaks", &["date", "message"]).with(breaks);
+    let causes = checked.likely_causes.iter().map(|it| vec![Datum::text(it.0), Datum::text(&it.1)]);
+    let causes = Table::new("likely_causes", "Likely causes", &["date", "cause"]).with(causes);
+
+    let mut closing = vec![match checked.breaks.len() {
+        0 => "No breaks.".into(),
+        found => format!("{}.", counted(found, "break")),
+    }];
+    if !checked.payments.is_empty() {
+        let flags = counted(checked.payments.len(), "flag");
+        closing.push(format!("{flags} on payments; `vested events --member ID` lists a member's."));
+    }
+    Report {
+        facts: checked.revision.facts().into(),
+        tables: vec![years, drifts, breaks, causes, payments_table(&checked.payments)],
+        closing,
+        ..Report::default()
+    }
+}
+
+fn year_cells(year: &YearCheck) -> Vec<Datum> {
+    let mut cells = vec![
+        Datum::integer(year.fiscal_year),
+        Datum::text(year.date),
+        Datum::text(year.status.name()),
+    ];
+    let amounts = [year.replayed, year.statement, year.difference()];
+    cells.extend(amounts.map(|amount| amount.map(Datum::money).into()));
+    cells.push(year.closed_by.map(Datum::integer).into());
+    cells
+}
+
+fn drift_cells(drift: &Drift) -> Vec<Datum> {
+    let mut cells = vec![Datum::integer(drift.fiscal_year), Datum::text(&drift.figure)];
+    let values = [drift.recorded, drift.replayed, drift.difference()];
+    cells.extend(values.map(|value| value.map(Datum::Printed).into()));
+    cells
+}
