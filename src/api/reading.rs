@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::Ledger;
 use super::builder::setters;
 use crate::error::{Error, Result};
-use crate::import::{EventReader, ReadOptions};
+use crate::import::{EventReader, ReadOptions, StatementMapping};
 use crate::plan::{DateOrder, DecimalMark, encoding_named};
 use crate::replay::Fund;
 
@@ -34,7 +34,7 @@ impl Reading {
         fn decimal_mark(mark: DecimalMark) => reading.decimal_mark = Some(mark);
         /// The encoding of text that is neither Unicode nor Windows-1252, such as `windows-1251`.
         fn encoding(name: impl Into<String>) => reading.encoding = Some(name.into());
-        /// Reads event files as another system's export, by the rules in this mapping file.
+        /// Reads event files as another system's export, or a bank's statement, by the rules in this mapping file.
         fn mapping(file: impl AsRef<Path>) => reading.mapping = Some(file.as_ref().into());
     }
 
@@ -48,10 +48,22 @@ impl Reading {
     /// For a file that holds no events.
     pub(super) fn options(&self, fund: &Fund) -> Result<ReadOptions> {
         if self.mapping.is_some() {
-            return Err(Error::refused("a mapping is for event files only; leave it out"));
+            return Err(Error::refused(
+                "a mapping is for event files and bank statements; leave it out",
+            ));
         }
-        let settings = fund.plan().map_or(&[][..], |plan| &plan.settings);
-        self.stated()?.with_plan_settings(settings).map_err(Error::refused)
+        with_plan(&self.stated()?, fund)
+    }
+
+    /// For a bank's statement.
+    pub(super) fn for_statements(
+        &self,
+        ledger: &Ledger,
+        fund: &Fund,
+    ) -> Result<(ReadOptions, Option<StatementMapping>)> {
+        let Some(file) = &self.mapping else { return Ok((self.options(fund)?, None)) };
+        let mapping = StatementMapping::read(&ledger.input(file)?, &self.stated()?)?;
+        Ok((with_plan(&mapping.options, fund)?, Some(mapping)))
     }
 
     /// For files that are staged as events, where the plan may be one of them.
@@ -61,4 +73,9 @@ impl Reading {
             None => Ok(EventReader { options: self.stated()?, mapping: None }),
         }
     }
+}
+
+fn with_plan(options: &ReadOptions, fund: &Fund) -> Result<ReadOptions> {
+    let settings = fund.plan().map_or(&[][..], |plan| &plan.settings);
+    options.with_plan_settings(settings).map_err(Error::refused)
 }

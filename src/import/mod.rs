@@ -30,7 +30,9 @@ pub(crate) use input::Input;
 pub(crate) use options::ReadOptions;
 pub(crate) use plan::read_plan;
 pub(crate) use published::{Published, read_published};
-pub(crate) use statement::{Statement, StatementLine, read_statement};
+pub(crate) use statement::{
+    Statement, StatementLine, StatementMapping, read_statement, read_statements,
+};
 pub(crate) use table::{Column, Row, Table};
 pub(crate) use templates::templates;
 

@@ -1,14 +1,16 @@
 //! Statements in the layouts that banks use.
 
 use crate::error::{Problems, Result};
-use crate::import::{Input, ReadOptions, Statement, read_statement};
+use crate::import::{Input, ReadOptions, Statement, read_statements};
 
 fn read(text: &str) -> Result<Statement> {
-    read_statement(
+    read_statements(
         &Input::from_bytes("f", text.as_bytes()),
         &ReadOptions::default(),
+        None,
         &mut Problems::default(),
     )
+    .map(|mut statements| statements.remove(0))
 }
 
 #[test]
@@ -45,7 +47,7 @@ fn balances_are_found_above_the_table_or_in_it() {
         ),
     ];
     for layout in layouts {
-        let Statement { lines, opening, closing } = read(&layout).unwrap();
+        let Statement { lines, opening, closing, .. } = read(&layout).unwrap();
         assert_eq!(
             (lines.len(), opening.unwrap().cents, closing.unwrap().cents),
             (1, 100_000, 99_500),

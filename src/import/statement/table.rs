@@ -1,12 +1,11 @@
-//! Bank and custodian statements. Money into the account is positive.
+//! A statement saved as CSV or as a workbook.
 
-use super::spelling::date;
-use super::spelling::number::{Numeral, Side};
-use super::{Column, Input, ReadOptions, Row, Table};
-use crate::calendar::Date;
+use super::model::{StatedBalance, Statement, StatementLine};
 use crate::error::{Problem, Problems, Result};
 use crate::event::keyword;
-use crate::money::Cents;
+use crate::import::spelling::date;
+use crate::import::spelling::number::{Numeral, Side};
+use crate::import::{Column, Input, ReadOptions, Row, Table};
 
 const COLUMNS: [Column<'_>; 8] = [
     Column::date("date")
@@ -89,7 +88,7 @@ const COLUMNS: [Column<'_>; 8] = [
         "transaction type",
     ]),
 ];
-pub(super) const USUAL_COLUMNS: [Column<'_>; 5] =
+pub(in crate::import) const USUAL_COLUMNS: [Column<'_>; 5] =
     [COLUMNS[DATE], COLUMNS[DESCRIPTION], COLUMNS[REFERENCE], COLUMNS[AMOUNT], COLUMNS[BALANCE]];
 const DATE: usize = 0;
 const AMOUNT: usize = 1;
@@ -99,32 +98,6 @@ const REFERENCE: usize = 4;
 const DESCRIPTION: usize = 5;
 const BALANCE: usize = 6;
 const SIDE: usize = 7;
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct StatementLine {
-    pub line: u64,
-    pub date: Date,
-    pub cents: Cents,
-    pub reference: String,
-    pub description: String,
-    /// After it, where the statement keeps a running balance.
-    pub balance: Option<Cents>,
-}
-
-/// A balance that the statement gives in so many words.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct StatedBalance {
-    pub cents: Cents,
-    pub date: Option<Date>,
-}
-
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Statement {
-    /// In the file's order.
-    pub lines: Vec<StatementLine>,
-    pub opening: Option<StatedBalance>,
-    pub closing: Option<StatedBalance>,
-}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum End {
@@ -179,7 +152,7 @@ impl Statement {
     }
 }
 
-pub(crate) fn read_statement(
+pub(super) fn read(
     input: &Input,
     options: &ReadOptions,
     problems: &mut Problems,
@@ -279,11 +252,9 @@ fn statement_line(row: &Row<'_>, has_sides: bool) -> Option<StatementLine> {
     };
     let (reference, balance) = (row.id(REFERENCE), row.optional(BALANCE, Row::amount));
     Some(StatementLine {
-        line: row.line(),
-        date: date?,
-        cents: cents?,
         reference: reference?.into(),
         description: row.text(DESCRIPTION).into(),
         balance: balance?,
+        ..StatementLine::new(row.line(), date?, cents?)
     })
 }
