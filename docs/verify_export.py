@@ -56,6 +56,7 @@ KINDS = [
     "projected_cash_flow",
     "deferred_outflow",
     "deferred_inflow",
+    "transfer",
 ]
 
 
@@ -163,7 +164,7 @@ def read_commit(
 
     contents, unexplained = [], Counter[Heading]()
     if packed_index:
-        require(packed_index[0] == 1, "its index has an unknown version")
+        require(packed_index[0] in (1, 2), "its index has an unknown version")
         index = unpack(packed_index[1:])
         contents = index.many(index.block_content)
         for heading, cents in index.many(index.total):

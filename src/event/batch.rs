@@ -85,6 +85,8 @@ pub(crate) struct Batch {
     members: Texts,
     references: Texts,
     memos: Texts,
+    /// Accounts, employers and the accounts transferred to, if any event has one of them.
+    parties: Option<[Texts; 3]>,
     /// Empty, or for each event the one that it undoes. A reversal has the opposite amount.
     reverses: Vec<EventId>,
     /// Finds a key by its hash while the batch is being filled.
@@ -102,8 +104,17 @@ impl Batch {
 
     pub fn is_full(&self) -> bool {
         self.len() >= FULL_ROWS
-            || self.members.text.len() + self.references.text.len() + self.memos.text.len()
+            || [&self.members, &self.references, &self.memos]
+                .into_iter()
+                .chain(self.parties.iter().flatten())
+                .map(|column| column.text.len())
+                .sum::<usize>()
                 >= FULL_TEXT_BYTES
+    }
+
+    /// Whether it holds only what format 1 can.
+    pub fn is_in_format_1(&self) -> bool {
+        self.parties.is_none() && self.keys.iter().all(|key| key.kind.is_in_format_1())
     }
 
     pub fn is_reversal(&self) -> bool {
@@ -111,6 +122,15 @@ impl Batch {
     }
 
     pub fn push(&mut self, entry: &Entry<'_>) {
+        if self.parties.is_none() && entry.has_parties() {
+            let empty = Texts { text: String::new(), ends: vec![0; self.len()] };
+            self.parties = Some([empty.clone(), empty.clone(), empty]);
+        }
+        if let Some([accounts, employers, to_accounts]) = &mut self.parties {
+            accounts.push(entry.account);
+            employers.push(entry.employer);
+            to_accounts.push(entry.to_account);
+        }
         let key = self.key_for(entry);
         self.key_of.push(key);
         self.cents.push(entry.cents);
@@ -149,6 +169,7 @@ impl Batch {
 
     pub fn get(&self, position: usize) -> Entry<'_> {
         let key = &self.keys[self.key_of[position] as usize];
+        let party = |column: usize| self.parties.as_ref().map_or("", |it| it[column].get(position));
         Entry {
             date: key.date,
             kind: key.kind,
@@ -158,6 +179,9 @@ impl Batch {
             member: self.members.get(position),
             reference: self.references.get(position),
             memo: self.memos.get(position),
+            account: party(0),
+            employer: party(1),
+            to_account: party(2),
             row: self.rows[position],
         }
     }
@@ -192,13 +216,17 @@ impl Batch {
         let before = std::iter::once(&0).chain(&self.rows);
         let row_steps: Vec<u32> =
             self.rows.iter().zip(before).map(|(row, before)| row.wrapping_sub(*before)).collect();
-        codec::encode(&StoredBatch {
-            keys: codec::pack(&(&self.keys, &self.key_of, row_steps, &self.reverses))?,
-            amounts: codec::pack(&self.cents)?,
-            members: self.members.pack()?,
-            references: self.references.pack()?,
-            memos: self.memos.pack()?,
-        })
+        let mut columns = vec![
+            codec::pack(&(&self.keys, &self.key_of, row_steps, &self.reverses))?,
+            codec::pack(&self.cents)?,
+        ];
+        for texts in [&self.members, &self.references, &self.memos]
+            .into_iter()
+            .chain(self.parties.iter().flatten())
+        {
+            columns.push(texts.pack()?);
+        }
+        Ok(columns.iter().map(codec::encode).collect::<io::Result<Vec<_>>>()?.concat())
     }
 
     pub fn decode(bytes: &[u8]) -> Result<Self, Malformed> {
@@ -207,18 +235,20 @@ impl Batch {
 }
 
 /// A batch as stored. Columns are packed apart, so that a search unpacks only the one it needs.
-#[derive(Encode, Decode)]
 pub(crate) struct StoredBatch {
     keys: Vec<u8>,
     amounts: Vec<u8>,
     members: Vec<u8>,
     references: Vec<u8>,
     memos: Vec<u8>,
+    parties: Option<[Vec<u8>; 3]>,
 }
 
 impl StoredBatch {
     pub fn read(bytes: &[u8]) -> Result<Self, Malformed> {
-        codec::decode(bytes)
+        let ([keys, amounts, members, references, memos], rest) = codec::decode_start(bytes)?;
+        let parties = if rest.is_empty() { None } else { Some(codec::decode(rest)?) };
+        Ok(Self { keys, amounts, members, references, memos, parties })
     }
 
     pub fn members(&self) -> Result<Texts, Malformed> {
@@ -238,16 +268,31 @@ impl StoredBatch {
         let cents: Vec<Cents> = codec::unpack(&self.amounts)?;
         let (members, references, memos) =
             (self.members()?, self.references()?, Texts::unpack(&self.memos)?);
+        let parties = match &self.parties {
+            Some([a, b, c]) => Some([Texts::unpack(a)?, Texts::unpack(b)?, Texts::unpack(c)?]),
+            None => None,
+        };
         let lengths =
             [key_of.len(), rows.len(), members.ends.len(), references.ends.len(), memos.ends.len()];
         let sound = lengths.iter().all(|&length| length == cents.len())
+            && parties.iter().flatten().all(|column| column.len() == cents.len())
             && (reverses.is_empty() || reverses.len() == cents.len())
             && key_of.iter().all(|&key| (key as usize) < keys.len())
             && keys.iter().all(|key| (Date::MIN..=Date::MAX).contains(&key.date))
             && cents.iter().all(|amount| (-MAX_CENTS..=MAX_CENTS).contains(amount));
         let known_keys = HashMap::default();
-        let batch =
-            Batch { keys, key_of, cents, rows, members, references, memos, reverses, known_keys };
+        let batch = Batch {
+            keys,
+            key_of,
+            cents,
+            rows,
+            members,
+            references,
+            memos,
+            parties,
+            reverses,
+            known_keys,
+        };
         if sound { Ok(batch) } else { Err(Malformed) }
     }
 }

@@ -26,6 +26,14 @@ pub(crate) fn encode(value: &impl Encode) -> io::Result<Vec<u8>> {
 }
 
 pub(crate) fn decode<T: Decode<()>>(bytes: &[u8]) -> Result<T, Malformed> {
+    match decode_start(bytes)? {
+        (value, []) => Ok(value),
+        _ => Err(Malformed),
+    }
+}
+
+/// The value that `bytes` start with, and the bytes after it.
+pub(crate) fn decode_start<T: Decode<()>>(bytes: &[u8]) -> Result<(T, &[u8]), Malformed> {
     // A list's stated length is allocated before it is read, so a few bytes may not claim much.
     let config = bincode::config::standard();
     let decoded = if bytes.len() <= SMALL_BYTES {
@@ -33,10 +41,7 @@ pub(crate) fn decode<T: Decode<()>>(bytes: &[u8]) -> Result<T, Malformed> {
     } else {
         bincode::decode_from_slice(bytes, config.with_limit::<MAX_BYTES>())
     };
-    match decoded {
-        Ok((value, read)) if read == bytes.len() => Ok(value),
-        _ => Err(Malformed),
-    }
+    decoded.map(|(value, read)| (value, &bytes[read..])).map_err(|_| Malformed)
 }
 
 /// Encodes and compresses.

@@ -37,15 +37,39 @@ pub(crate) struct Entry<'a> {
     pub member: &'a str,
     pub reference: &'a str,
     pub memo: &'a str,
+    /// The bank account that the money went into or out of.
+    pub account: &'a str,
+    pub employer: &'a str,
+    /// Where a transfer went.
+    pub to_account: &'a str,
     /// The line of its source file; 0 if it has none.
     pub row: u32,
 }
 
 impl Entry<'_> {
-    #[cfg(test)]
+    /// With no text, and from no file.
     pub fn new(date: Date, kind: Kind, cents: Cents) -> Self {
-        let (category, member, reference, memo) = ("", "", "", "");
-        Self { date, kind, cents, fiscal_year: None, category, member, reference, memo, row: 0 }
+        let (category, member, reference, memo, account, employer, to_account) = Default::default();
+        Self {
+            date,
+            kind,
+            cents,
+            fiscal_year: None,
+            category,
+            member,
+            reference,
+            memo,
+            account,
+            employer,
+            to_account,
+            row: 0,
+        }
+    }
+
+    /// Whether it names an account or an employer.
+    #[inline]
+    pub fn has_parties(&self) -> bool {
+        !(self.account.is_empty() && self.employer.is_empty() && self.to_account.is_empty())
     }
 
     /// What is wrong with it, whatever else the ledger holds, and what to do.
@@ -58,9 +82,14 @@ impl Entry<'_> {
                 self.date.year() + 1
             ));
         }
-        for (column, text) in
-            [("category", self.category), ("member", self.member), ("ref", self.reference)]
-        {
+        for (column, text) in [
+            ("category", self.category),
+            ("member", self.member),
+            ("ref", self.reference),
+            ("account", self.account),
+            ("employer", self.employer),
+            ("to_account", self.to_account),
+        ] {
             if text.len() > MAX_LABEL_BYTES {
                 return Some(format!(
                     "{column} is {} bytes long; shorten it to {MAX_LABEL_BYTES}, and put the rest in memo",
@@ -87,7 +116,27 @@ impl Entry<'_> {
             };
             return Some(format!("{kind} is negative; {way}"));
         }
+        if kind == Kind::Transfer || !self.to_account.is_empty() {
+            return self.transfer_fault();
+        }
         if kind.is_stated() { self.category_fault() } else { None }
+    }
+
+    fn transfer_fault(&self) -> Option<String> {
+        let Self { kind, account, to_account, .. } = *self;
+        if kind != Kind::Transfer {
+            Some(format!(
+                "to_account {to_account:?} is only for a transfer; empty it, or make this {kind} a transfer"
+            ))
+        } else if account.is_empty() || to_account.is_empty() {
+            Some("a transfer needs both account and to_account; name where the money left and where it arrived".into())
+        } else if slug(account) == slug(to_account) {
+            Some(format!(
+                "this transfer is from {account:?} to the same account; correct one of the two"
+            ))
+        } else {
+            None
+        }
     }
 
     /// These kinds are read by category, so an unknown one would be dropped in silence.
@@ -124,6 +173,9 @@ impl fmt::Display for Entry<'_> {
             ("category", self.category),
             ("member", self.member),
             ("ref", self.reference),
+            ("account", self.account),
+            ("to_account", self.to_account),
+            ("employer", self.employer),
             ("memo", self.memo),
         ];
         for (column, text) in texts.into_iter().filter(|(_, text)| !text.is_empty()) {

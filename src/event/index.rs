@@ -11,8 +11,8 @@ use super::codec::{self, Malformed};
 use super::{CensusBatch, CensusSpan, Headcount, SourcedRecord};
 use crate::calendar::Date;
 
-/// The version of the index, and of the blocks that it describes.
-const FORMAT_VERSION: u8 = 1;
+/// The versions of the index, and of the blocks that it describes. Each only adds to the one before.
+const FORMAT_VERSIONS: std::ops::RangeInclusive<u8> = 1..=2;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Encode, Decode)]
 pub(crate) struct Index {
@@ -49,6 +49,10 @@ impl BlockInfo {
         Self { source: None, events: 0, content: Content::Headcounts }
     }
 
+    pub fn of_notes() -> Self {
+        Self { source: None, events: 0, content: Content::Notes }
+    }
+
     pub fn span(&self) -> Option<&EntrySpan> {
         if let Content::Entries(span) = &self.content { Some(span) } else { None }
     }
@@ -65,6 +69,8 @@ pub(crate) enum Content {
     Census(CensusSpan),
     /// A packed list of [`Headcount`], and no event.
     Headcounts,
+    /// A packed list of [`super::Note`], and no event.
+    Notes,
 }
 
 /// The bounds of a batch, by which a search passes over it unread.
@@ -180,15 +186,18 @@ impl Index {
         self.blocks.iter().map(|block| u64::from(block.events)).sum()
     }
 
-    pub fn encode(&self) -> io::Result<Vec<u8>> {
-        Ok([vec![FORMAT_VERSION], codec::pack(self)?].concat())
+    /// `version` is the first that has all that the commit holds.
+    pub fn encode(&self, version: u8) -> io::Result<Vec<u8>> {
+        Ok([vec![version], codec::pack(self)?].concat())
     }
 
     /// `Ok(None)` if a later release wrote it.
     pub fn decode(bytes: &[u8]) -> Result<Option<Self>, Malformed> {
         match bytes.split_first() {
             None => Ok(Some(Self::default())),
-            Some((&FORMAT_VERSION, packed)) => codec::unpack(packed).map(Some),
+            Some((version, packed)) if FORMAT_VERSIONS.contains(version) => {
+                codec::unpack(packed).map(Some)
+            }
             Some(_) => Ok(None),
         }
     }

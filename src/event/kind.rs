@@ -9,6 +9,8 @@ pub(crate) enum Nature {
     Outflow,
     /// What the sponsor is to pay, or a cut in it: no money moves.
     Promise,
+    /// Money moved between the fund's own accounts, which changes no total.
+    Internal,
     /// A line of the statement of net assets at the end of its date.
     Statement,
     /// A value at a valuation date. Dated on a year's first day, it belongs to the close before.
@@ -72,6 +74,7 @@ kinds! {
     ProjectedCashFlow "projected_cash_flow" Certified "Projected cash flow",
     DeferredOutflow "deferred_outflow" Certified "Deferred outflow of resources",
     DeferredInflow "deferred_inflow" Certified "Deferred inflow of resources",
+    Transfer "transfer" Internal "Transfers",
 }
 
 impl Kind {
@@ -125,6 +128,11 @@ impl Kind {
                 self,
                 Self::DeferredGain | Self::TotalPensionLiability | Self::PensionLiabilityChange
             )
+    }
+
+    /// Whether format 1 has it.
+    pub fn is_in_format_1(self) -> bool {
+        self <= Self::DeferredInflow
     }
 
     /// Its place in a set of kinds held as bits.

@@ -8,6 +8,7 @@ mod entry;
 mod index;
 mod kind;
 mod member;
+mod note;
 mod record;
 mod selection;
 mod text;
@@ -22,6 +23,7 @@ pub(crate) use kind::{Kind, Nature};
 pub(crate) use member::{
     Birth, MaybeCents, MaybeDate, Member, Service, Sex, Status, Years, status_label,
 };
+pub(crate) use note::{FileId, Note};
 pub(crate) use record::{BasisChange, Plan, Record, SourcedRecord};
 pub(crate) use selection::Selection;
 pub(crate) use text::{is_within, keyword, slug};

@@ -33,10 +33,15 @@ pub(crate) enum Record {
         fiscal_year: i32,
         reason: String,
     },
+    /// Says that suspect rows are right as they stand.
+    Accept {
+        events: Vec<EventId>,
+        reason: String,
+    },
 }
 
 impl Record {
-    pub const NAMES: [&str; 5] = ["plan", "basis", "reversal", "close", "reopen"];
+    pub const NAMES: [&str; 6] = ["plan", "basis", "reversal", "close", "reopen", "accept"];
 
     /// As `events` lists it.
     pub fn name(&self) -> &'static str {
@@ -46,12 +51,13 @@ impl Record {
             Self::Reversal { .. } => "reversal",
             Self::Close { .. } => "close",
             Self::Reopen { .. } => "reopen",
+            Self::Accept { .. } => "accept",
         }
     }
 
     pub fn date(&self, calendar: Calendar) -> Option<Date> {
         match self {
-            Self::Plan(_) | Self::Reversal { .. } => None,
+            Self::Plan(_) | Self::Reversal { .. } | Self::Accept { .. } => None,
             Self::Basis(change) => Some(change.effective),
             Self::Close { fiscal_year, .. } | Self::Reopen { fiscal_year, .. } => {
                 Some(calendar.end(*fiscal_year))

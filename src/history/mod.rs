@@ -17,7 +17,9 @@ use crate::calendar::Time;
 use crate::census::Blocks;
 use crate::error::{Error, Result};
 use crate::event::codec::{self, Malformed};
-use crate::event::{Batch, BlockInfo, CensusBatch, Content, EventId, Index, Labels, SourcedRecord};
+use crate::event::{
+    Batch, BlockInfo, CensusBatch, Content, EventId, Index, Labels, Note, SourcedRecord,
+};
 use crate::progress::Observer;
 use crate::replay::Fund;
 
@@ -198,6 +200,19 @@ impl History {
 
     pub fn records(&self, block: &BlockAt<'_>) -> Result<Vec<SourcedRecord>> {
         codec::unpack(&self.bytes(block)?).map_err(|fault| block.malformed(fault))
+    }
+
+    fn notes_in(&self, block: &BlockAt<'_>) -> Result<Vec<Note>> {
+        codec::unpack(&self.bytes(block)?).map_err(|fault| block.malformed(fault))
+    }
+
+    /// The notes of commits 0 to `through`, each with its commit.
+    pub fn notes(&self, through: u64) -> Result<Vec<(u64, Note)>> {
+        let mut notes = Vec::new();
+        for block in self.blocks(through).filter(|block| block.info.content == Content::Notes) {
+            notes.extend(self.notes_in(&block)?.into_iter().map(|note| (block.commit, note)));
+        }
+        Ok(notes)
     }
 
     /// The name of the file that a block was read from.

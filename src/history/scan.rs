@@ -119,7 +119,7 @@ impl Filter {
             && match &block.info.content {
                 Content::Entries(span) => self.takes_span(span),
                 Content::Census(span) => self.takes_census_span(span),
-                Content::Headcounts => false,
+                Content::Headcounts | Content::Notes => false,
                 Content::Records => {
                     self.category.is_none()
                         && self.member.is_none()
@@ -203,7 +203,7 @@ impl History {
             Content::Records => self.records(block).map(Unpacked::Records),
             Content::Entries(_) => self.unpack_entries(block, filter),
             Content::Census(_) => self.census_batch(block).map(Box::new).map(Unpacked::Census),
-            Content::Headcounts => Ok(Unpacked::Nothing),
+            Content::Headcounts | Content::Notes => Ok(Unpacked::Nothing),
         }
     }
 

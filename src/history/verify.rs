@@ -66,6 +66,7 @@ impl History {
                 (BlockInfo::of_census(&self.census_batch(block)?.0, source), Vec::new())
             }
             Content::Headcounts => (BlockInfo::of_headcounts(), Vec::new()),
+            Content::Notes => self.notes_in(block).map(|_| (BlockInfo::of_notes(), Vec::new()))?,
             Content::Entries(_) => {
                 let batch = self.batch(block)?;
                 (BlockInfo::of_batch(&batch, source), Total::of(&batch, source))

@@ -4,7 +4,7 @@ use super::{Column, Input, ReadOptions, Row, Table};
 use crate::error::{Problem, Problems, Result, suggestion};
 use crate::event::{Entry, Kind, keyword};
 
-pub(super) const COLUMNS: [Column<'_>; 8] = [
+pub(super) const COLUMNS: [Column<'_>; 11] = [
     Column::date("date").required(),
     Column::text("event").or(&["event type", "event name"]).required(),
     Column::amount("amount").or(&["amount usd"]).required(),
@@ -13,6 +13,9 @@ pub(super) const COLUMNS: [Column<'_>; 8] = [
     Column::id("member").or(&["member id", "member no", "member number"]),
     Column::id("ref").or(&["reference", "ref no", "reference no", "reference number"]),
     Column::text("memo").or(&["description", "note", "notes"]),
+    Column::id("account").or(&["bank account", "from account"]).like_others(),
+    Column::id("employer").or(&["employer id", "employer name", "employer code"]).like_others(),
+    Column::id("to_account").like_others(),
 ];
 const DATE: usize = 0;
 const EVENT: usize = 1;
@@ -22,6 +25,7 @@ const FISCAL_YEAR: usize = 4;
 const MEMBER: usize = 5;
 const REFERENCE: usize = 6;
 const MEMO: usize = 7;
+const PARTIES: [usize; 3] = [8, 9, 10];
 
 /// Gives `each` every good row, in order. Every bad one goes to `problems`.
 pub(crate) fn read_entries(
@@ -54,6 +58,7 @@ fn entry<'r>(row: &Row<'r>, kinds: &mut Spellings) -> Option<Entry<'r>> {
     let cents = row.amount(AMOUNT);
     let fiscal_year = row.optional(FISCAL_YEAR, Row::fiscal_year);
     let (category, member, reference) = (row.id(CATEGORY), row.id(MEMBER), row.id(REFERENCE));
+    let [account, employer, to_account] = PARTIES.map(|column| row.id(column));
     Some(Entry {
         date: date?,
         kind: kind?,
@@ -63,6 +68,9 @@ fn entry<'r>(row: &Row<'r>, kinds: &mut Spellings) -> Option<Entry<'r>> {
         member: member?,
         reference: reference?,
         memo: row.text(MEMO),
+        account: account?,
+        employer: employer?,
+        to_account: to_account?,
         row: 0,
     })
 }

@@ -115,7 +115,7 @@ pub(crate) fn commit(
         (draft.time, draft.author, draft.message) =
             (Time::now().0, info.author.clone(), info.message.clone());
         (draft.sources, draft.blocks, draft.index) =
-            (stage.sources().to_vec(), stage.block_refs(), outcome.index.encode()?);
+            (stage.sources().to_vec(), stage.block_refs(), stage.encoded_index()?);
         let mut progress = history.observer().start("Recording", draft.blocks.len() as u64);
         outcome.commit = history.try_append(draft, |position| {
             progress.set(position as u64);

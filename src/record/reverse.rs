@@ -2,12 +2,13 @@
 
 use std::collections::BTreeSet;
 
+use super::stage::PackedBatch;
 use super::{
     CommitInfo, Outcome, Replacement, Reversal, Stage, commit, deduplicate, reversible, stage_files,
 };
 use crate::calendar::Calendar;
 use crate::error::{Error, Problem, Problems, Result};
-use crate::event::{Batch, BlockInfo, Entry, EventId, Record, SourcedRecord, Total};
+use crate::event::{Batch, Entry, EventId, Record, SourcedRecord};
 use crate::history::{History, Target};
 use crate::money::{Cents, counted};
 use crate::replay::Fund;
@@ -68,11 +69,9 @@ impl Reversal<'_> {
                 let dated = self.dated(fund.calendar(), *id, original)?;
                 batch.push_reversal(*id, &dated, dated.date);
             }
-            Ok((batch.encode()?, BlockInfo::of_batch(&batch, None), Total::of(&batch, None)))
+            PackedBatch::of(&batch, None)
         };
-        history.each_undone(fund, &self.target, mirror, |(bytes, info, totals)| {
-            if info.events == 0 { Ok(()) } else { stage.push(&bytes, info, totals) }
-        })?;
+        history.each_undone(fund, &self.target, mirror, |packed| stage.push_packed(packed))?;
         Ok(stage)
     }
 

@@ -29,6 +29,25 @@ struct Spooled {
     length: usize,
 }
 
+/// A batch made ready for a stage, which any thread can do.
+pub(crate) struct PackedBatch {
+    bytes: Vec<u8>,
+    info: BlockInfo,
+    totals: Vec<Total>,
+    is_in_format_1: bool,
+}
+
+impl PackedBatch {
+    pub fn of(batch: &Batch, source: Option<u32>) -> Result<Self> {
+        Ok(Self {
+            bytes: batch.encode()?,
+            info: BlockInfo::of_batch(batch, source),
+            totals: Total::of(batch, source),
+            is_in_format_1: batch.is_in_format_1(),
+        })
+    }
+}
+
 /// Cloning shares the spool, which is only ever added to.
 #[derive(Clone)]
 pub(crate) struct Stage {
@@ -38,6 +57,8 @@ pub(crate) struct Stage {
     skipped: Vec<u64>,
     blocks: Vec<Spooled>,
     tally: Tally,
+    /// The first version of the format that has all that it holds.
+    version: u8,
     /// The rows of census files as read, until they are deduplicated into events.
     pub(super) census: Option<Box<Stage>>,
     /// The refs of the events that its rows replace, which they may hold without counting as edits.
@@ -53,6 +74,7 @@ impl Default for Stage {
             skipped: Vec::new(),
             blocks: Vec::new(),
             tally: Tally::default(),
+            version: 1,
             census: None,
             released_refs: BTreeSet::new(),
         }
@@ -69,12 +91,22 @@ impl Stage {
     pub fn followed_by(self, rest: &Self) -> Result<Self> {
         let mut whole =
             Self { sources: rest.sources.clone(), skipped: rest.skipped.clone(), ..self };
+        whole.require_version(rest.version);
         // Its totals number their events from its first block, so they all go with that one.
         let mut totals = rest.index().totals.clone();
         for (position, info) in rest.index().blocks.iter().enumerate() {
             whole.push(&rest.bytes(position)?, info.clone(), std::mem::take(&mut totals))?;
         }
         Ok(whole)
+    }
+
+    /// Says that it holds something which earlier versions of the format lack.
+    pub fn require_version(&mut self, version: u8) {
+        self.version = self.version.max(version);
+    }
+
+    pub fn encoded_index(&self) -> io::Result<Vec<u8>> {
+        self.index().encode(self.version)
     }
 
     pub fn add_source(&mut self, name: &str, hash: Hash) -> u32 {
@@ -113,10 +145,15 @@ impl Stage {
     }
 
     pub fn push_batch(&mut self, source: Option<u32>, batch: &Batch) -> Result<()> {
-        if batch.is_empty() {
+        self.push_packed(PackedBatch::of(batch, source)?)
+    }
+
+    pub fn push_packed(&mut self, packed: PackedBatch) -> Result<()> {
+        if packed.info.events == 0 {
             return Ok(());
         }
-        self.push(&batch.encode()?, BlockInfo::of_batch(batch, source), Total::of(batch, source))
+        self.require_version(if packed.is_in_format_1 { 1 } else { 2 });
+        self.push(&packed.bytes, packed.info, packed.totals)
     }
 
     pub fn push_census(

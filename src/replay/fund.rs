@@ -34,6 +34,7 @@ pub(crate) struct Fund {
     pub projected_after: Option<Date>,
     plans: Vec<Traced<Plan>>,
     bases: Vec<Traced<BasisChange>>,
+    acceptances: Vec<Traced<Vec<EventId>>>,
     pub(super) totals: BTreeMap<(Kind, Date), Vec<PostedTotal>>,
     sources: BTreeMap<u64, Vec<String>>,
 }
@@ -50,6 +51,7 @@ impl Fund {
             projected_after: None,
             plans: Vec::new(),
             bases: Vec::new(),
+            acceptances: Vec::new(),
             totals: BTreeMap::new(),
             sources: BTreeMap::new(),
         }
@@ -82,11 +84,20 @@ impl Fund {
                 self.closed.insert(fiscal_year, Traced { id, source, row, value: figures });
             }
             Record::Reopen { fiscal_year, .. } => drop(self.closed.remove(&fiscal_year)),
+            Record::Accept { events, .. } => {
+                self.acceptances.push(Traced { id, source, row, value: events })
+            }
         }
     }
 
     pub fn is_reversed(&self, id: EventId) -> bool {
         self.reversed_commits.contains(&id.commit) || self.reversed_events.contains(&id)
+    }
+
+    /// The suspect rows that someone has said are right.
+    pub fn accepted(&self) -> BTreeSet<EventId> {
+        let standing = self.acceptances.iter().filter(|it| !self.is_reversed(it.id));
+        standing.flat_map(|it| it.value.iter().copied()).collect()
     }
 
     /// The name of a commit's source file; empty if there is none.

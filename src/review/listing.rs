@@ -110,7 +110,7 @@ fn describe(record: &Record) -> String {
         Record::Reversal { commit: Some(commit), reason, .. } => {
             format!("of commit {commit}: {reason}")
         }
-        Record::Reversal { events, reason, .. } => {
+        Record::Reversal { events, reason, .. } | Record::Accept { events, reason } => {
             format!(
                 "of {}: {reason}",
                 events.iter().map(EventId::to_string).collect::<Vec<_>>().join(", ")

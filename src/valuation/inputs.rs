@@ -36,7 +36,7 @@ impl Inputs {
     pub fn gather(fund: &Fund, through: Date, graph: &mut FigureGraph) -> Self {
         let calendar = fund.calendar();
         let mut years: BTreeMap<(Kind, i32), Vec<Input>> = BTreeMap::new();
-        for &kind in Kind::ALL {
+        for &kind in Kind::ALL.iter().filter(|kind| kind.nature() != Nature::Internal) {
             let mut groups: BTreeMap<(Date, Date, &str, i32), Vec<&PostedTotal>> = BTreeMap::new();
             // A statement of the next day may stand in for a year-end's.
             let reach = through.plus_days((kind.nature() == Nature::Statement).into());

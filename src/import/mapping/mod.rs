@@ -53,11 +53,19 @@ struct Columns {
     side: Option<Theirs>,
     fiscal_year: Option<Theirs>,
     /// The columns that are joined into each of [`TEXTS`].
-    texts: [Vec<Theirs>; 4],
+    texts: [Vec<Theirs>; TEXTS.len()],
 }
 
 /// Our text columns, and what stands between the parts of each.
-const TEXTS: [(&str, &str); 4] = [("category", ":"), ("member", "-"), ("ref", "-"), ("memo", " ")];
+const TEXTS: [(&str, &str); 7] = [
+    ("category", ":"),
+    ("member", "-"),
+    ("ref", "-"),
+    ("memo", " "),
+    ("account", "-"),
+    ("employer", "-"),
+    ("to_account", "-"),
+];
 
 /// What a rule, or `[constants]`, says of an event.
 #[derive(Default)]
@@ -65,7 +73,7 @@ struct Values {
     date: Option<Date>,
     event: Option<Kind>,
     fiscal_year: Option<i32>,
-    texts: [Option<String>; 4],
+    texts: [Option<String>; TEXTS.len()],
     amount: Option<Theirs>,
     negate: Option<bool>,
 }
@@ -82,7 +90,7 @@ struct Rule {
 #[derive(Default)]
 struct Scratch {
     kinds: Spellings,
-    texts: [String; 4],
+    texts: [String; TEXTS.len()],
 }
 
 impl Mapping {
@@ -191,9 +199,22 @@ impl Mapping {
                 text.clone_from(stated);
             }
         }
-        let [category, member, reference, memo] = &scratch.texts;
+        let [category, member, reference, memo, account, employer, to_account] = &scratch.texts;
         let (date, kind, cents, fiscal_year) = (date?, kind?, cents?, fiscal_year?);
-        Some(Entry { date, kind, cents, fiscal_year, category, member, reference, memo, row: 0 })
+        Some(Entry {
+            date,
+            kind,
+            cents,
+            fiscal_year,
+            category,
+            member,
+            reference,
+            memo,
+            account,
+            employer,
+            to_account,
+            row: 0,
+        })
     }
 
     /// Positive in the event's own direction.
@@ -231,7 +252,7 @@ fn natural_side(kind: Kind) -> Option<Side> {
         (Nature::Inflow, _) | (_, Kind::StatementPayable | Kind::Appropriation) => {
             Some(Side::Credit)
         }
-        (Nature::Certified, _) => None,
+        (Nature::Certified | Nature::Internal, _) => None,
         _ => Some(Side::Debit),
     }
 }

@@ -18,7 +18,18 @@ const MAX_COLUMNS: usize = 200;
 
 const SECTIONS: &[&str] = &["file", "columns", "constants", "rule"];
 const FILE_KEYS: &[&str] = &["sheet", "date_order", "decimal_mark", "encoding", "positive"];
-const FIELDS: &[&str] = &["date", "event", "fiscal_year", "category", "member", "ref", "memo"];
+const FIELDS: &[&str] = &[
+    "date",
+    "event",
+    "fiscal_year",
+    "category",
+    "member",
+    "ref",
+    "memo",
+    "account",
+    "employer",
+    "to_account",
+];
 const COLUMN_KEYS: &[&str] = &["amount", "debit", "credit", "side"];
 const ENTRY_KEYS: &[&str] = &["amount", "negate"];
 const RULE_KEYS: &[&str] = &["when", "ignore", "entry"];

@@ -34,13 +34,22 @@ pub(crate) struct Column<'a> {
     aliases: &'a [&'a str],
     pub(super) holds: Holds,
     pub(super) is_required: bool,
+    /// Whether a name close to its own may well mean something else, as Employee does.
+    is_like_others: bool,
     /// Which of `CR` and `DR` is positive, where they are allowed.
     pub(super) positive: Option<Side>,
 }
 
 impl<'a> Column<'a> {
     const fn new(name: &'a str, holds: Holds) -> Self {
-        Self { name, aliases: &[], holds, is_required: false, positive: None }
+        Self {
+            name,
+            aliases: &[],
+            holds,
+            is_required: false,
+            is_like_others: false,
+            positive: None,
+        }
     }
 
     pub const fn text(name: &'a str) -> Self {
@@ -72,6 +81,10 @@ impl<'a> Column<'a> {
 
     pub const fn required(self) -> Self {
         Self { is_required: true, ..self }
+    }
+
+    pub const fn like_others(self) -> Self {
+        Self { is_like_others: true, ..self }
     }
 
     /// Other names for it, in order of preference.
@@ -171,7 +184,9 @@ impl Layout {
         for name in self.unknown() {
             let [key, _] = keywords(name);
             let is_slip = |column: &Column<'_>| {
-                strsim::normalized_damerau_levenshtein(&key, &keyword(column.name)) >= SLIP_LIKENESS
+                !column.is_like_others
+                    && strsim::normalized_damerau_levenshtein(&key, &keyword(column.name))
+                        >= SLIP_LIKENESS
             };
             if used.iter().any(|used| keywords(used)[0] == key) {
                 let name = quoted(name);
@@ -186,7 +201,12 @@ impl Layout {
                     meant.name
                 )));
             } else {
-                let hint = suggestion(name, self.missing(columns).map(|column| column.name));
+                let hint = suggestion(
+                    name,
+                    self.missing(columns)
+                        .filter(|column| !(column.is_like_others && key.starts_with("employee")))
+                        .map(|column| column.name),
+                );
                 ignored.push(format!("{}{hint}", quoted(name)));
             }
         }
