@@ -6,6 +6,7 @@
 mod assumptions;
 mod basis;
 mod choices;
+pub(crate) mod ids;
 mod key;
 pub(crate) mod keys;
 mod mortality;

@@ -10,7 +10,6 @@ mod computed;
 mod exhibits;
 mod forecast;
 mod funding;
-pub(crate) mod ids;
 mod inputs;
 mod interest;
 mod overview;
@@ -21,6 +20,7 @@ mod sheet;
 mod what_if;
 mod years;
 
+pub(crate) use crate::plan::ids;
 pub use computed::LiabilitySource;
 pub(crate) use forecast::Scenario;
 pub use forecast::Sponsor;

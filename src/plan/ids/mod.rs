@@ -12,7 +12,7 @@ pub(crate) use tables::{
 
 use crate::event::Kind;
 use crate::figure::FigureId;
-use crate::plan::Key;
+use crate::plan::key::Key;
 
 /// The year's total of a kind of flow, with its categories under it.
 pub(crate) fn flow(kind: Kind) -> FigureId {
