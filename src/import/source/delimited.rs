@@ -8,7 +8,7 @@ use std::ops::Range;
 use encoding_rs::Encoding;
 
 use super::encoding::Decoding;
-use super::{Flaw, Form, Record};
+use super::{Flaw, Record};
 use crate::error::{Error, Problem, Result};
 use crate::import::Input;
 use crate::import::source::record::{Span, push_clean};
@@ -173,7 +173,7 @@ impl Delimited {
                     end
                 }
             };
-            self.spans.push(Span { start, end: self.cleaned.len() as u32, form: Form::Text });
+            self.spans.push(Span { start, end: self.cleaned.len() as u32, ..Span::default() });
             match self.buffer.as_bytes()[at..] {
                 [next, ..] if next == self.separator && self.spans.len() <= MAX_COLUMNS => at += 1,
                 [] | [b'\r'] if !self.decoding.is_finished => return None,
@@ -266,5 +266,5 @@ fn trimmed(bytes: &[u8], mut start: usize, mut end: usize) -> Span {
     while start < end && bytes[end - 1] <= b' ' {
         end -= 1;
     }
-    Span { start: start as u32, end: end as u32, form: Form::Text }
+    Span { start: start as u32, end: end as u32, ..Span::default() }
 }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use delimited::Delimited;
 pub(super) use encoding::{assumed_encoding, opening_text};
-pub(super) use record::{Flaw, Form, Record};
+pub(super) use record::{Flaw, Form, NO_RESULT, Record};
 use workbook::SheetRows;
 pub(super) use workbook::{Workbook, is_workbook};
 

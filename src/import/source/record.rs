@@ -11,13 +11,24 @@ pub(in crate::import) enum Form {
     Number,
     /// Written like 2010-06-30.
     Date,
+    /// What a formula gave in place of a value, or [`NO_RESULT`].
+    Error,
 }
+
+/// Stands in a cell whose formula was never calculated, so that it is not taken for empty or 0.
+pub(in crate::import) const NO_RESULT: &str = "#UNCALCULATED!";
 
 #[derive(Clone, Copy, Default)]
 pub(in crate::import) struct Span {
     pub start: u32,
     pub end: u32,
     pub form: Form,
+    /// So many bytes after `end` are the cell as an id's format shows it.
+    pub id_bytes: u8,
+    /// It is a part, but not the first, of a merged cell.
+    pub is_merged: bool,
+    /// It is a formula that gives 0, in a sheet where every formula does.
+    pub is_idle_formula: bool,
 }
 
 /// One row's cells, trimmed and cleaned.
@@ -30,12 +41,14 @@ pub(in crate::import) struct Record<'a> {
     pub spans: &'a [Span],
 }
 
-/// What is unusual about how a row of a text file is written.
+/// What is unusual about how a row is written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::import) enum Flaw {
     UnclosedQuote,
     SeveralLines,
     NoLineEnd,
+    /// In a workbook, it has an error, a merged cell or an idle formula.
+    OddCells,
 }
 
 impl<'a> Record<'a> {
@@ -54,6 +67,21 @@ impl<'a> Record<'a> {
     #[inline]
     pub fn form(&self, position: usize) -> Form {
         self.spans.get(position).map_or(Form::Text, |span| span.form)
+    }
+
+    /// The cell with the characters that its number format adds, if it adds any: `012-34-5678`.
+    #[inline]
+    pub fn formatted_id(&self, position: usize) -> Option<&'a str> {
+        let span = self.spans.get(position).filter(|span| span.id_bytes > 0)?;
+        Some(&self.text[span.end as usize..][..span.id_bytes.into()])
+    }
+
+    pub fn is_merged(&self, position: usize) -> bool {
+        self.spans.get(position).is_some_and(|span| span.is_merged)
+    }
+
+    pub fn is_idle_formula(&self, position: usize) -> bool {
+        self.spans.get(position).is_some_and(|span| span.is_idle_formula)
     }
 
     /// The cells that hold something, with their positions.

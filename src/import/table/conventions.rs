@@ -167,7 +167,7 @@ impl<'a> Conventions<'a> {
     pub fn plain_cents(&self, text: &str, form: Form) -> Option<Cents> {
         let mark = match form {
             Form::Number => Some(DecimalMark::Point),
-            Form::Text | Form::Date => self.mark.get().map(|mark| mark.value),
+            Form::Text | Form::Date | Form::Error => self.mark.get().map(|mark| mark.value),
         };
         number::plain_cents(text, mark)
     }
@@ -320,9 +320,6 @@ pub(super) fn spreadsheet_error(text: &str) -> Option<Unreadable> {
     const ERRORS: [&str; 8] =
         ["#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!"];
     let reason = match text {
-        "#UNCALCULATED!" => {
-            "is a formula with no saved result; open the workbook and save it again"
-        }
         _ if text.starts_with("###") => "is what a narrow column shows; widen it and export again",
         _ if ERRORS.contains(&text) => "is a spreadsheet error; correct the formula",
         _ => return None,

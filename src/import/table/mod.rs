@@ -1,6 +1,7 @@
 //! The one reader of tables: declare the columns, then take the rows of data one by one.
 //! Titles, empty rows, repeated headers and totals are dealt with here.
 
+mod cells;
 mod conventions;
 mod header;
 mod row;

@@ -38,6 +38,9 @@ impl<'r> Row<'r> {
     /// Text that may be empty, but not a spreadsheet's error or a number that has lost digits.
     #[inline]
     pub fn id(&self, column: usize) -> Option<&'r str> {
+        if let Some(formatted) = self.record.formatted_id(self.table.layout.positions[column]) {
+            return Some(formatted);
+        }
         let text = self.text(column);
         match text.as_bytes() {
             [b'\'', b'0'..=b'9', ..] => Some(&text[1..]),
@@ -182,6 +185,7 @@ impl Table<'_> {
                 && record.width() == self.layout.names.len();
             if (is_regular || self.check_shape(problems))
                 && ((is_sound && self.is_plainly_data()) || self.sort_out(problems))
+                && self.check_cells(problems)
             {
                 self.refuse_cut_amount(problems);
                 self.count_row();

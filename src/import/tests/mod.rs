@@ -3,6 +3,7 @@
 mod cases;
 mod layouts;
 mod mapping;
+mod saved_cells;
 mod saving;
 mod statements;
 mod workbooks;

@@ -8,7 +8,7 @@ use zip::write::SimpleFileOptions;
 use super::{read, read_with};
 use crate::import::{Input, ReadOptions, read_published};
 
-fn format(code: &str) -> Format {
+pub(super) fn format(code: &str) -> Format {
     Format::new().set_num_format(code)
 }
 
@@ -23,13 +23,13 @@ fn sheet(name: &str, amount: f64) -> Worksheet {
     sheet
 }
 
-fn saved(sheets: impl IntoIterator<Item = Worksheet>) -> Vec<u8> {
+pub(super) fn saved(sheets: impl IntoIterator<Item = Worksheet>) -> Vec<u8> {
     let mut workbook = Workbook::new();
     sheets.into_iter().for_each(|sheet| workbook.push_worksheet(sheet));
     workbook.save_to_buffer().unwrap()
 }
 
-fn zipped<'a>(parts: impl IntoIterator<Item = (&'a str, &'a [u8])>) -> Vec<u8> {
+pub(super) fn zipped<'a>(parts: impl IntoIterator<Item = (&'a str, &'a [u8])>) -> Vec<u8> {
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
     for (name, bytes) in parts {
         let stored =
@@ -41,7 +41,7 @@ fn zipped<'a>(parts: impl IntoIterator<Item = (&'a str, &'a [u8])>) -> Vec<u8> {
 }
 
 /// The workbook with one piece of its XML replaced.
-fn edited(workbook: &[u8], old: &str, new: &str) -> Vec<u8> {
+pub(super) fn edited(workbook: &[u8], old: &str, new: &str) -> Vec<u8> {
     let mut archive = zip::ZipArchive::new(Cursor::new(workbook)).unwrap();
     let part = |position| {
         let part = archive.by_index(position).unwrap();
@@ -135,7 +135,7 @@ fn a_published_figure_keeps_the_decimals_that_its_cell_shows() {
     );
 }
 
-fn ods(rows: &str) -> Vec<u8> {
+pub(super) fn ods(rows: &str) -> Vec<u8> {
     let header = ["date", "event", "amount", "member"]
         .map(|name| format!("<table:table-cell><text:p>{name}</text:p></table:table-cell>"));
     let content = format!(

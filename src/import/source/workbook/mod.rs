@@ -1,6 +1,8 @@
 //! XLSX, XLSB, XLS and ODS workbooks, unpacked into sparse sheets of text.
 
+mod binary;
 mod excel;
+mod number_format;
 mod ods;
 mod sheet;
 mod unpacking;
@@ -9,6 +11,7 @@ use std::io::{self, BufReader, Read};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, PoisonError};
 
+use excel::Features;
 pub(in crate::import) use sheet::{SheetRows, Workbook};
 use unpacking::{MAX_RUN_BYTES, Unpacking, Unread};
 use zip::ZipArchive;
@@ -65,17 +68,17 @@ impl Workbook {
             if input.content().length > MAX_XLS_BYTES {
                 return Err(Unread::too_large("is an XLS file of more than 128 MB"));
             }
-            excel::read_xls(reader(), &mut unpacking)?;
+            excel::read_xls(reader, &mut unpacking)?;
             return unpacking.finish();
         }
         let mut archive = ZipArchive::new(reader())?;
-        let has_bare_formulas = inspect(&mut archive)?;
+        let features = inspect(&mut archive)?;
         if archive.index_for_name("content.xml").is_some() {
             ods::read(BufReader::new(archive.by_name("content.xml")?), &mut unpacking)?;
         } else if archive.index_for_name("xl/workbook.bin").is_some() {
-            excel::read_xlsb(reader(), &mut unpacking)?;
+            excel::read_xlsb(reader(), archive, &mut unpacking)?;
         } else if archive.index_for_name("[Content_Types].xml").is_some() {
-            excel::read_xlsx(reader(), has_bare_formulas, &mut unpacking)?;
+            excel::read_xlsx(reader(), archive, features, &mut unpacking)?;
         } else {
             let message =
                 "is a ZIP archive, not a workbook; unpack it, or export the sheet as XLSX or CSV";
@@ -93,8 +96,8 @@ impl Workbook {
     }
 }
 
-/// Holds every part to the limits before any is parsed. True if a formula may lack its result.
-fn inspect(archive: &mut ZipArchive<BufReader<Bytes>>) -> Result<bool, Unread> {
+/// Holds every part to the limits before any is parsed.
+fn inspect(archive: &mut ZipArchive<BufReader<Bytes>>) -> Result<Features, Unread> {
     if archive.len() > MAX_PARTS {
         return Err(Unread::too_large("has more than 10,000 parts"));
     }
@@ -105,7 +108,7 @@ fn inspect(archive: &mut ZipArchive<BufReader<Bytes>>) -> Result<bool, Unread> {
     if total > MAX_UNPACKED_BYTES {
         return Err(Unread::too_large("unpacks to more than 1 GB"));
     }
-    let mut has_formulas = false;
+    let mut features = Features::default();
     for position in 0..archive.len() {
         let part = archive.by_index(position)?;
         let (name, size) = (part.name()?.to_lowercase(), part.size());
@@ -117,7 +120,8 @@ fn inspect(archive: &mut ZipArchive<BufReader<Bytes>>) -> Result<bool, Unread> {
         // The stated size is only a claim.
         let mut part = part.take(size + 1);
         if is_xml {
-            has_formulas |= scan_xml(&mut part)? && is_streamed;
+            let mut elsewhere = Features::default();
+            scan_xml(&mut part, if is_streamed { &mut features } else { &mut elsewhere })?;
         } else {
             io::copy(&mut part, &mut io::sink())?;
         }
@@ -125,20 +129,23 @@ fn inspect(archive: &mut ZipArchive<BufReader<Bytes>>) -> Result<bool, Unread> {
             return Err(Unread::Damaged("a part is larger than it says".into()));
         }
     }
-    Ok(has_formulas)
+    Ok(features)
 }
 
-/// Refuses a stretch that a parser would have to hold whole. True if a formula is closed.
-fn scan_xml(part: &mut impl Read) -> Result<bool, Unread> {
-    const KEPT: usize = 3;
-    let (mut chunk, mut run, mut has_formulas) = (Vec::new(), 0, false);
+/// Refuses a stretch that a parser would have to hold whole, and notes what tags go by.
+fn scan_xml(part: &mut impl Read, features: &mut Features) -> Result<(), Unread> {
+    const KEPT: usize = "mergeCell".len() - 1;
+    let (mut chunk, mut run) = (Vec::new(), 0);
     while part.take(1 << 16).read_to_end(&mut chunk)? > 0 {
         run = memchr::memrchr(b'<', &chunk).map_or(run + chunk.len(), |at| chunk.len() - at);
         if run > MAX_RUN_BYTES {
             return Err(Unread::too_large("has a cell of more than 4 MB"));
         }
-        has_formulas = has_formulas || memchr::memmem::find(&chunk, b"</f>").is_some();
+        let has = |tag: &str| memchr::memmem::find(&chunk, tag.as_bytes()).is_some();
+        // Some programs give every tag a prefix.
+        features.has_formulas = features.has_formulas || has("</f>") || has(":f>");
+        features.has_merges = features.has_merges || has("mergeCell");
         chunk.drain(..chunk.len().saturating_sub(KEPT));
     }
-    Ok(has_formulas)
+    Ok(())
 }

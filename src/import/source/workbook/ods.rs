@@ -7,10 +7,11 @@ use quick_xml::Reader;
 use quick_xml::escape::{resolve_predefined_entity, unescape};
 use quick_xml::events::{BytesStart, Event};
 
-use super::excel::NO_RESULT;
-use super::sheet::{Shown, number_text};
+use super::excel::last_minute;
+use super::number_format::{CURRENCY_SIGNS, Shown, number_text};
 use super::unpacking::{MAX_RUN_BYTES, Unpacking, Unread};
-use crate::import::source::Form;
+use crate::calendar::Date;
+use crate::import::source::{Form, NO_RESULT};
 
 const MAX_DEPTH: usize = 100;
 const MAX_SPACES: u32 = 1000;
@@ -21,8 +22,21 @@ struct OdsCell {
     value_type: String,
     value: Option<String>,
     has_formula: bool,
+    is_error: bool,
+    /// How many more rows and columns it is merged over.
+    spans: (u32, u32),
     /// As the sheet displays it.
     text: String,
+}
+
+/// Filled cells of a row that are alike.
+struct Run {
+    first: u32,
+    repeats: u32,
+    spans: (u32, u32),
+    form: Form,
+    text: String,
+    id: Option<String>,
 }
 
 #[derive(Default)]
@@ -33,8 +47,7 @@ struct Sheets {
     row: u32,
     row_repeats: u32,
     column: u32,
-    /// The row's filled cells: first column, how many alike, and what they hold.
-    filled: Vec<(u32, u32, Form, String)>,
+    filled: Vec<Run>,
     row_bytes: usize,
     cell: OdsCell,
     is_in_paragraph: bool,
@@ -133,26 +146,40 @@ impl Sheets {
                 let cell = std::mem::take(&mut self.cell);
                 let (form, text) = cell.content()?;
                 if self.is_wanted && !text.is_empty() && cell.repeats > 0 {
-                    self.row_bytes += text.len() + size_of::<OdsCell>();
-                    self.filled.push((self.column, cell.repeats, form, text));
+                    self.row_bytes += text.len() + cell.text.len() + size_of::<Run>();
+                    let (OdsCell { repeats, spans, .. }, id) = (&cell, cell.formatted_id(&text));
+                    let (first, repeats, spans) = (self.column, *repeats, *spans);
+                    self.filled.push(Run { first, repeats, spans, form, text, id });
+                }
+                if self.is_wanted && cell.has_formula {
+                    out.note_result((self.row, self.column), cell.is_zero())?;
                 }
                 self.column = self.column.saturating_add(cell.repeats);
             }
             "table:table-row" => {
                 let next_row = self.row.saturating_add(self.row_repeats);
-                let cells: u64 = self.filled.iter().map(|filled| u64::from(filled.1)).sum();
+                let cells: u64 = self.filled.iter().map(|run| u64::from(run.repeats)).sum();
                 out.check_room(cells.saturating_mul(self.row_repeats.into()))?;
                 for row in (self.row..next_row).take_while(|_| !self.filled.is_empty()) {
-                    for (first, repeats, form, text) in &self.filled {
-                        for offset in 0..*repeats {
-                            out.put((row, first.saturating_add(offset)), *form, text)?;
-                        }
-                    }
+                    self.filled.iter().try_for_each(|run| run.put(row, out))?;
                 }
                 self.filled.clear();
                 (self.row, self.row_bytes) = (next_row, 0);
             }
             _ => {}
+        }
+        Ok(())
+    }
+}
+
+impl Run {
+    fn put(&self, row: u32, out: &mut Unpacking) -> Result<(), Unread> {
+        for column in (0..self.repeats).map(|offset| self.first.saturating_add(offset)) {
+            out.put_id((row, column), self.form, &self.text, self.id.as_deref())?;
+            if self.spans != (0, 0) {
+                let last = (row.saturating_add(self.spans.0), column.saturating_add(self.spans.1));
+                out.merge((row, column), last)?;
+            }
         }
         Ok(())
     }
@@ -169,6 +196,13 @@ impl OdsCell {
                 "office:value" | "office:date-value" | "office:string-value" => {
                     cell.value = Some(unescape(&found.value)?.into_owned());
                 }
+                "table:number-rows-spanned" => {
+                    cell.spans.0 = found.value.parse::<u32>()?.saturating_sub(1)
+                }
+                "table:number-columns-spanned" => {
+                    cell.spans.1 = found.value.parse::<u32>()?.saturating_sub(1)
+                }
+                "calcext:value-type" => cell.is_error = found.value == "error",
                 "table:formula" => cell.has_formula = true,
                 _ => {}
             }
@@ -178,16 +212,81 @@ impl OdsCell {
 
     fn content(&self) -> Result<(Form, String), Unread> {
         let text = self.text.trim();
+        if self.has_formula && !self.is_calculated() {
+            return Ok((Form::Error, NO_RESULT.into()));
+        }
+        if self.shows_an_error() {
+            return Ok((Form::Error, if text.is_empty() { "#VALUE!" } else { text }.into()));
+        }
         Ok(match (self.value_type.as_str(), self.value.as_deref()) {
             ("float" | "currency" | "percentage", Some(value)) => {
                 let value: f64 = value.trim().parse()?;
                 (Form::Number, number_text(value, self.shown(value)))
             }
-            ("date", Some(value)) => (Form::Date, value.split('T').take(1).collect()),
+            ("date", Some(value)) => (Form::Date, self.day_shown(value)),
             (_, Some(value)) if !value.is_empty() => (Form::Text, value.into()),
-            ("", _) if self.has_formula && self.text.is_empty() => (Form::Text, NO_RESULT.into()),
             _ => (Form::Text, text.into()),
         })
+    }
+
+    fn is_number(&self) -> bool {
+        matches!(self.value_type.as_str(), "float" | "currency" | "percentage")
+    }
+
+    fn is_zero(&self) -> bool {
+        self.is_number() && self.value.as_ref().is_none_or(|value| value.trim().parse() == Ok(0.0))
+    }
+
+    /// A spreadsheet saves a paragraph with every result, even with one that shows as nothing.
+    fn is_calculated(&self) -> bool {
+        let has_value = self.value.as_ref().is_some_and(|value| !value.is_empty());
+        match self.text.is_empty() {
+            true => self.is_error || self.value_type == "string" || (has_value && !self.is_zero()),
+            false => has_value || !self.is_number() || self.shows_an_error(),
+        }
+    }
+
+    /// Some programs store an error as 0, and only its text shows what it is.
+    fn shows_an_error(&self) -> bool {
+        let text = self.text.trim();
+        let is_named = text.strip_prefix('#').is_some_and(|it| it.starts_with(char::is_alphabetic));
+        let is_numbered = ["Err:", "Fehler:", "Erreur :"].iter().any(|it| text.starts_with(it));
+        self.is_error || ((is_named || is_numbered) && (self.has_formula || self.is_zero()))
+    }
+
+    /// Programs differ on which day a time just short of midnight shows as, so the text decides.
+    fn day_shown(&self, value: &str) -> String {
+        let Some((day, _)) = last_minute(value).filter(|(_, seconds)| *seconds >= 59.5) else {
+            return value.split('T').take(1).collect();
+        };
+        let likeness = |date: Date| {
+            let numbers = self.text.split(|c: char| !c.is_ascii_digit());
+            let mut numbers: Vec<u32> = numbers.filter_map(|it| it.parse().ok()).collect();
+            let mut take =
+                |part| numbers.iter().position(|&it| it == part).map(|at| numbers.remove(at));
+            [take(date.day()), take(date.month())].iter().flatten().count()
+        };
+        let next = day.plus_days(1);
+        if self.text.is_empty() || likeness(next) > likeness(day) { next } else { day }.to_string()
+    }
+
+    /// The displayed text, where it is the value with more than a quantity's trimmings.
+    fn formatted_id(&self, value: &str) -> Option<String> {
+        let text = self.text.trim();
+        let is_id = match self.value_type.as_str() {
+            "float" if value.bytes().all(|byte| byte.is_ascii_digit()) => {
+                let digits: String = text.chars().filter(char::is_ascii_digit).collect();
+                let is_trimming =
+                    |c: char| c.is_ascii_digit() || c.is_whitespace() || ".,'".contains(c);
+                digits.contains(value)
+                    && (text.starts_with('0') && value != "0" || !text.chars().all(is_trimming))
+                    && !text.contains(CURRENCY_SIGNS)
+                    && !text.contains("E+")
+            }
+            "string" => text.contains(value),
+            _ => false,
+        };
+        (is_id && text != value).then(|| text.into())
     }
 
     /// The displayed text tells the format, where it is the number itself with more zeros.

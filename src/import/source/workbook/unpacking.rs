@@ -2,11 +2,14 @@
 
 use super::sheet::{FilledCell, Sheet, Workbook};
 use crate::error::suggestion;
-use crate::import::source::record::{Form, push_clean};
+use crate::import::source::record::{Form, NO_RESULT, push_clean};
 use crate::progress::Observer;
 
 /// The longest stretch of XML without a tag.
 pub(super) const MAX_RUN_BYTES: usize = 4 << 20;
+
+/// A row and a column, from 0.
+pub(super) type Position = (u32, u32);
 
 /// Why a workbook was not read.
 pub(super) enum Unread {
@@ -82,8 +85,23 @@ const MAX_SHEET_BYTES: u64 = 256 << 20;
 const LAST_COLUMN: u32 = 1024;
 
 impl Unpacking<'_> {
-    /// Adds a cell to the sheet last begun. Rows and columns count from 0.
-    pub(super) fn put(&mut self, at: (u32, u32), form: Form, text: &str) -> Result<(), Unread> {
+    /// Adds a cell to the sheet last begun.
+    pub(super) fn put(&mut self, at: Position, form: Form, text: &str) -> Result<(), Unread> {
+        self.put_id(at, form, text, None)
+    }
+
+    pub(super) fn put_uncalculated(&mut self, at: Position) -> Result<(), Unread> {
+        self.put(at, Form::Error, NO_RESULT)
+    }
+
+    /// The same, with how its format shows it if it is an id.
+    pub(super) fn put_id(
+        &mut self,
+        at: Position,
+        form: Form,
+        text: &str,
+        id: Option<&str>,
+    ) -> Result<(), Unread> {
         let Some(sheet) = self.sheets.last_mut() else { return Ok(()) };
         if sheet.cells.last().is_some_and(|last| last.row > at.0) {
             return Err(Unread::Damaged("its rows are out of order".into()));
@@ -91,10 +109,40 @@ impl Unpacking<'_> {
         let start = sheet.text.len();
         push_clean(text, &mut sheet.text);
         if sheet.text.len() > start {
+            let value_end = sheet.text.len();
+            if let Some(id) = id {
+                push_clean(id, &mut sheet.text);
+            }
+            // What is longer than that is prose.
+            let id_bytes = u8::try_from(sheet.text.len() - value_end).unwrap_or(0);
+            sheet.text.truncate(value_end + usize::from(id_bytes));
             let (end, column) = (sheet.text.len() as u32, at.1.min(LAST_COLUMN) as u16);
-            sheet.cells.push(FilledCell { row: at.0, end, column, form });
+            sheet.cells.push(FilledCell { row: at.0, end, column, form, id_bytes });
         }
-        self.bytes += text.len() + size_of::<FilledCell>();
+        self.bytes += text.len() + id.map_or(0, str::len) + size_of::<FilledCell>();
+        self.check_room(0)
+    }
+
+    /// Notes that a cell of the sheet last begun is a formula's saved result.
+    pub(super) fn note_result(&mut self, at: Position, is_zero: bool) -> Result<(), Unread> {
+        match self.sheets.last_mut().map(|sheet| &mut sheet.idle_formulas) {
+            Some(Some(idle)) if is_zero => {
+                idle.insert(at);
+                self.bytes += size_of::<FilledCell>();
+            }
+            Some(idle) => *idle = None,
+            None => {}
+        }
+        self.check_room(0)
+    }
+
+    /// Notes a merged cell of the sheet last begun, by its corners.
+    pub(super) fn merge(&mut self, first: Position, last: Position) -> Result<(), Unread> {
+        if let Some(sheet) = self.sheets.last_mut().filter(|_| first.1 < LAST_COLUMN) {
+            let last_column = last.1.clamp(first.1, LAST_COLUMN) as u16;
+            sheet.merges.insert((first.0, first.1 as u16), (last.0, last_column));
+            self.bytes += 2 * size_of::<FilledCell>();
+        }
         self.check_room(0)
     }
 
