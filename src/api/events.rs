@@ -38,6 +38,8 @@ pub struct EventsRequest {
     pub(crate) fiscal_year: Option<i32>,
     pub(crate) member: Option<String>,
     pub(crate) reference: Option<String>,
+    pub(crate) account: Option<String>,
+    pub(crate) employer: Option<String>,
     pub(crate) commit: Option<String>,
     pub(crate) id: Option<EventId>,
     pub(crate) known_at: Option<String>,
@@ -74,6 +76,10 @@ impl EventsRequest {
         fn member(id: impl Into<String>) => request.member = Some(id.into());
         /// With this ref.
         fn reference(text: impl Into<String>) => request.reference = Some(text.into());
+        /// Into or out of this bank account.
+        fn account(name: impl Into<String>) => request.account = Some(name.into());
+        /// Of this employer.
+        fn employer(name: impl Into<String>) => request.employer = Some(name.into());
         /// Recorded by this commit.
         fn commit(commit: impl ToString) => request.commit = Some(commit.to_string());
     }
@@ -91,6 +97,8 @@ impl EventsRequest {
             fiscal_year: self.fiscal_year,
             member: self.member.clone(),
             reference: self.reference.clone(),
+            account: self.account.as_deref().map(slug),
+            employer: self.employer.as_deref().map(slug),
             commit: commit.transpose()?,
             id: self.id,
             calendar: fund.calendar(),

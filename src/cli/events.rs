@@ -37,6 +37,12 @@ pub(super) struct Args {
     /// With this ref
     #[arg(long = "ref", value_name = "REF")]
     reference: Option<String>,
+    /// Into or out of this bank account
+    #[arg(long, value_name = "NAME")]
+    account: Option<String>,
+    /// Of this employer
+    #[arg(long, value_name = "NAME")]
+    employer: Option<String>,
     /// Recorded by this commit
     #[arg(long)]
     commit: Option<String>,
@@ -72,6 +78,8 @@ pub(super) fn run(location: &Location, args: Args) -> Result<Status> {
         fiscal_year: args.fiscal_year,
         member: args.member,
         reference: args.reference,
+        account: args.account,
+        employer: args.employer,
         commit: args.commit,
         id: args.id,
         known_at: args.known_at.point,

@@ -8,7 +8,7 @@ use foldhash::HashMap;
 
 use super::batch::{Batch, TotalKey};
 use super::codec::{self, Malformed};
-use super::{CensusBatch, CensusSpan, Headcount, SourcedRecord};
+use super::{BankBlock, BankSpan, CensusBatch, CensusSpan, Headcount, SourcedRecord};
 use crate::calendar::Date;
 
 /// The versions of the index, and of the blocks that it describes. Each only adds to the one before.
@@ -53,6 +53,10 @@ impl BlockInfo {
         Self { source: None, events: 0, content: Content::Notes }
     }
 
+    pub fn of_bank(block: &BankBlock, source: Option<u32>) -> Self {
+        Self { source, events: block.events().len() as u32, content: Content::Bank(block.span()) }
+    }
+
     pub fn span(&self) -> Option<&EntrySpan> {
         if let Content::Entries(span) = &self.content { Some(span) } else { None }
     }
@@ -71,6 +75,8 @@ pub(crate) enum Content {
     Headcounts,
     /// A packed list of [`super::Note`], and no event.
     Notes,
+    /// A packed [`BankBlock`].
+    Bank(BankSpan),
 }
 
 /// The bounds of a batch, by which a search passes over it unread.

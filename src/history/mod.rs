@@ -1,5 +1,6 @@
 //! A ledger read as a fund's events: its commits' indexes, their blocks, and the replay of both.
 
+mod bank;
 mod reversal;
 #[cfg(test)]
 mod reversal_tests;
@@ -9,6 +10,7 @@ mod verify;
 
 use std::path::Path;
 
+pub(crate) use bank::ReconciliationAt;
 pub(crate) use reversal::Target;
 pub(crate) use scan::{Event, Filter, Found};
 use vested_ledger::{Commit, Draft, Ledger, Options};
@@ -18,7 +20,7 @@ use crate::census::Blocks;
 use crate::error::{Error, Result};
 use crate::event::codec::{self, Malformed};
 use crate::event::{
-    Batch, BlockInfo, CensusBatch, Content, EventId, Index, Labels, Note, SourcedRecord,
+    Batch, BlockInfo, CensusBatch, Content, EventId, IdSet, Index, Labels, Note, SourcedRecord,
 };
 use crate::progress::Observer;
 use crate::replay::Fund;
@@ -63,6 +65,11 @@ impl<'a> BlockAt<'a> {
     pub fn holds(&self, id: EventId) -> bool {
         let numbers = self.offset + 1..=self.offset + u64::from(self.info.events);
         id.commit == self.commit && numbers.contains(&id.number)
+    }
+
+    pub fn holds_any(&self, ids: &IdSet) -> bool {
+        let last = (self.info.events as usize).saturating_sub(1);
+        ids.meets(self.event_id(0), self.event_id(last))
     }
 
     /// The error for bytes that match their hash but are not what the index says.

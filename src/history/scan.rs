@@ -6,8 +6,9 @@ use super::{BlockAt, History};
 use crate::calendar::{Calendar, Date};
 use crate::error::Result;
 use crate::event::{
-    Action, Batch, CensusBatch, CensusEvent, CensusSpan, Content, Entry, EntrySpan, EventId, Form,
-    Kind, Labels, Record, SourcedRecord, StoredBatch, is_within, slug,
+    Action, BankBlock, BankEvent, BankSpan, Batch, CensusBatch, CensusEvent, CensusSpan, Content,
+    Entry, EntrySpan, EventId, Form, Kind, Labels, Record, SourcedRecord, StoredBatch, is_within,
+    slug,
 };
 
 /// Blocks unpacked at once: enough to keep the cores busy, few enough to keep memory flat.
@@ -27,6 +28,9 @@ pub(crate) struct Filter {
     pub fiscal_year: Option<i32>,
     pub member: Option<String>,
     pub reference: Option<String>,
+    /// Slugs. A transfer is in both of its accounts.
+    pub account: Option<String>,
+    pub employer: Option<String>,
     pub commit: Option<u64>,
     pub id: Option<EventId>,
     /// Settles the fiscal year of events that state none.
@@ -42,6 +46,7 @@ pub(crate) enum Event<'a> {
     Record(&'a Record),
     /// With the labels that its record is numbered by.
     Census(CensusEvent<'a>, &'a Labels),
+    Bank(BankEvent<'a>, &'a BankSpan),
 }
 
 /// An event and where it came from.
@@ -60,6 +65,7 @@ enum Unpacked {
     Entries(Box<Batch>, Vec<usize>),
     Records(Vec<SourcedRecord>),
     Census(Box<(CensusBatch, Labels)>),
+    Bank(BankBlock),
 }
 
 impl Filter {
@@ -97,6 +103,7 @@ impl Filter {
             && from <= span.dates.1
             && self.category.is_none()
             && self.reference.is_none()
+            && !self.names_a_party()
             && self.member.as_deref().is_none_or(|id| span.may_hold(id))
             && Action::ALL.iter().any(|action| self.takes_name(action.name()))
     }
@@ -113,18 +120,38 @@ impl Filter {
             && self.fiscal_year.is_none_or(|wanted| wanted == year())
     }
 
+    fn names_a_party(&self) -> bool {
+        self.account.is_some() || self.employer.is_some()
+    }
+
+    fn takes_bank_span(&self, span: &BankSpan) -> bool {
+        self.takes_name(span.part.name())
+            && self.account.as_ref().is_none_or(|account| *account == slug(&span.account))
+            && self.employer.is_none()
+            && self.category.is_none()
+            && self.member.is_none()
+            && self.fiscal_year.is_none()
+    }
+
+    fn takes_bank(&self, event: BankEvent<'_>, span: &BankSpan) -> bool {
+        let has = |wanted: &str| matches!(event, BankEvent::Line(line) if line.reference == wanted);
+        self.takes_date(event.date(span)) && self.reference.as_deref().is_none_or(has)
+    }
+
     fn may_match(&self, block: &BlockAt<'_>) -> bool {
         self.commit.is_none_or(|commit| commit == block.commit)
             && self.id.is_none_or(|id| block.holds(id))
             && match &block.info.content {
                 Content::Entries(span) => self.takes_span(span),
                 Content::Census(span) => self.takes_census_span(span),
+                Content::Bank(span) => self.takes_bank_span(span),
                 Content::Headcounts | Content::Notes => false,
                 Content::Records => {
                     self.category.is_none()
                         && self.member.is_none()
                         && self.reference.is_none()
                         && self.fiscal_year.is_none()
+                        && !self.names_a_party()
                 }
             }
     }
@@ -134,6 +161,11 @@ impl Filter {
             && self.reference.as_deref().is_none_or(|reference| reference == entry.reference)
             && self.takes_date(entry.date)
             && self.takes_name(entry.kind.name())
+            && self.employer.as_ref().is_none_or(|wanted| *wanted == slug(entry.employer))
+            && self.account.as_ref().is_none_or(|wanted| {
+                *wanted == slug(entry.account)
+                    || (entry.kind == Kind::Transfer && *wanted == slug(entry.to_account))
+            })
             && self.fiscal_year.is_none_or(|year| {
                 year == self.calendar.year_for(entry.kind, entry.date, entry.fiscal_year)
             })
@@ -171,6 +203,14 @@ impl History {
                 };
                 match unpacked? {
                     Unpacked::Nothing => (),
+                    Unpacked::Bank(read) => {
+                        let span = read.span();
+                        for (position, event) in read.events().into_iter().enumerate() {
+                            if filter.takes_bank(event, &span) {
+                                emit(position, 0, Event::Bank(event, &span))?;
+                            }
+                        }
+                    }
                     Unpacked::Census(read) => {
                         let (batch, labels) = &*read;
                         for (position, event) in batch.iter().enumerate() {
@@ -198,11 +238,31 @@ impl History {
         Ok(())
     }
 
+    /// Visits the money events of some blocks in order, each with the event that it reverses.
+    pub fn each_entry(
+        &self,
+        blocks: &[BlockAt<'_>],
+        mut visit: impl FnMut(&BlockAt<'_>, EventId, &Entry<'_>, Option<EventId>),
+    ) -> Result<()> {
+        for window in blocks.chunks(WINDOW) {
+            let batches: Vec<_> = window.par_iter().map(|block| self.batch(block)).collect();
+            for (block, batch) in window.iter().zip(batches) {
+                let batch = batch?;
+                for position in 0..batch.len() {
+                    let (id, reverses) = (block.event_id(position), batch.reverses(position));
+                    visit(block, id, &batch.get(position), reverses);
+                }
+            }
+        }
+        Ok(())
+    }
+
     fn unpack(&self, block: &BlockAt<'_>, filter: &Filter) -> Result<Unpacked> {
         match block.info.content {
             Content::Records => self.records(block).map(Unpacked::Records),
             Content::Entries(_) => self.unpack_entries(block, filter),
             Content::Census(_) => self.census_batch(block).map(Box::new).map(Unpacked::Census),
+            Content::Bank(_) => self.bank_block(block).map(Unpacked::Bank),
             Content::Headcounts | Content::Notes => Ok(Unpacked::Nothing),
         }
     }

@@ -55,6 +55,7 @@ impl History {
         if tally.index() != index {
             return Err(Error::damaged(commit, "its stored totals are not those of its events"));
         }
+        self.verify_reconciliation(commit)?;
         Ok(index.events())
     }
 
@@ -65,6 +66,7 @@ impl History {
             Content::Census(_) => {
                 (BlockInfo::of_census(&self.census_batch(block)?.0, source), Vec::new())
             }
+            Content::Bank(_) => (BlockInfo::of_bank(&self.bank_block(block)?, source), Vec::new()),
             Content::Headcounts => (BlockInfo::of_headcounts(), Vec::new()),
             Content::Notes => self.notes_in(block).map(|_| (BlockInfo::of_notes(), Vec::new()))?,
             Content::Entries(_) => {

@@ -1,15 +1,14 @@
 //! The slips that bookkeepers look for first when the books are out by a given amount.
 
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 
 use rust_decimal::Decimal;
 
-use super::books::standing;
-use super::tally::Tally;
 use crate::calendar::Date;
 use crate::error::Result;
-use crate::event::{Entry, Kind, Nature, slug};
-use crate::history::{Found, History};
+use crate::event::{Entry, Kind, Nature, Subtotal, slug};
+use crate::history::{Event, Filter, Found, History};
 use crate::money::{self, counted, dollars};
 use crate::replay::Fund;
 
@@ -78,6 +77,27 @@ fn is_transposed(one: i128, other: i128) -> bool {
         && other % 10 == one / 10 % 10
 }
 
+/// Visits the money events between two dates that are neither reversed nor reversals.
+fn standing(
+    history: &History,
+    fund: &Fund,
+    kinds: impl Iterator<Item = Kind>,
+    dates: &RangeInclusive<Date>,
+    mut visit: impl FnMut(&Found<'_>, &Entry<'_>),
+) -> Result<()> {
+    let events = kinds.map(|kind| kind.name().into()).collect();
+    let filter =
+        Filter { from: Some(*dates.start()), to: Some(*dates.end()), events, ..Filter::default() };
+    history.scan(fund.commit, &filter, |found| {
+        if let Event::Money { entry, reverses: None } = &found.event
+            && !fund.is_reversed(found.id)
+        {
+            visit(found, entry);
+        }
+        Ok(())
+    })
+}
+
 fn describe(found: &Found<'_>, entry: &Entry<'_>) -> String {
     let place = if found.source.is_empty() {
         String::new()
@@ -110,7 +130,7 @@ pub(crate) fn likely_causes(
         (Kind::StatementAsset, _) | (_, Nature::Outflow) => cents - difference,
         _ => cents + difference,
     };
-    let mut batches = BTreeMap::<(u64, Date, Kind), Tally>::new();
+    let mut batches = BTreeMap::<(u64, Date, Kind), Subtotal>::new();
     let kinds =
         Kind::flows().chain(Kind::of_nature(Nature::Statement)).chain([Kind::BroughtForward]);
     let dates = opened.plus_days(-CUT_OFF_DAYS)..=date.plus_days(CUT_OFF_DAYS);

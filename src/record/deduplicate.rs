@@ -80,7 +80,9 @@ fn deduplicate_all_but_census(
                 deduplicated.push_records(source, &rows).map(|()| rows.len())?
             }
             // Census rows wait apart, in `Stage::census`.
-            Content::Census(_) | Content::Headcounts | Content::Notes => continue,
+            Content::Census(_) | Content::Headcounts | Content::Notes | Content::Bank(_) => {
+                continue;
+            }
             Content::Entries(_) => {
                 let batch = new_entries(staged, block, &duplicates)?;
                 deduplicated.push_batch(source, &batch).map(|()| batch.len())?

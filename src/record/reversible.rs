@@ -2,7 +2,7 @@
 
 use super::{Replacement, Reversal};
 use crate::error::{Error, Problem, Problems, Result};
-use crate::event::{Content, EventId, Record};
+use crate::event::{Content, EventId, Record, slug};
 use crate::history::History;
 use crate::money::counted;
 use crate::replay::Fund;
@@ -27,10 +27,15 @@ pub(super) fn count(
 ) -> Result<u64> {
     let target = &reversal.target;
     target.events.iter().try_for_each(|&id| require_standing(history, fund, id))?;
+    for block in target.blocks(history, fund).iter().filter(|block| block.position == 0) {
+        require_last_reconciliation(history, fund, block.commit)?;
+    }
     let (mut count, mut first, mut is_correction) = (0, None, false);
     for block in target.blocks(history, fund) {
         let is_records = block.info.content == Content::Records;
         let records = if is_records { history.records(&block)? } else { Vec::new() };
+        let is_bank = matches!(block.info.content, Content::Bank(_));
+        let other = if is_bank { "reconciliation" } else { "census" };
         let is_reversal = block.info.span().is_some_and(|span| span.is_reversal);
         for (position, id) in target.standing_in(fund, &block) {
             let record = records.get(position).map(|row| &row.record);
@@ -45,7 +50,7 @@ pub(super) fn count(
             }
             record.map_or(Ok(()), |record| refuse_lock(id, record))?;
             if reversal.date.is_some() && block.info.span().is_none() {
-                return Err(undatable(id, record.map_or("census", Record::name)));
+                return Err(undatable(id, record.map_or(other, Record::name)));
             }
             count += 1;
             first.get_or_insert(id);
@@ -84,6 +89,11 @@ fn require_standing(history: &History, fund: &Fund, id: EventId) -> Result<()> {
             "there is no event {id}: commit {} holds {events}; `vested events --commit {0}` lists them",
             id.commit
         )
+    } else if id.number > 1 && history.reconciliation_at(id.commit).is_some() {
+        format!(
+            "{id} is part of a reconciliation, which is reversed whole; run `vested reverse --commit {}`",
+            id.commit
+        )
     } else if fund.is_reversed(id) {
         format!(
             "{id} is already reversed, and nothing is reversed twice; `vested events --type reversal` says when and \
@@ -93,6 +103,24 @@ fn require_standing(history: &History, fund: &Fund, id: EventId) -> Result<()> {
         return Ok(());
     };
     Err(Error::refused(fault))
+}
+
+/// Each of an account's reconciliations starts from what the one before left open.
+fn require_last_reconciliation(history: &History, fund: &Fund, commit: u64) -> Result<()> {
+    let Some(this) = history.reconciliation_at(commit) else { return Ok(()) };
+    let standing = history.reconciliations(fund).into_iter();
+    let last = standing.rev().find(|it| slug(&it.span.account) == slug(&this.span.account));
+    match last {
+        _ if fund.is_reversed(this.id()) => {
+            Err(Error::refused(format!("commit {commit} is already reversed")))
+        }
+        Some(last) if last.commit != commit => Err(Error::refused(format!(
+            "the account's later reconciliations rest on that of commit {commit}; reverse them first, from the \
+             newest: `vested reverse --commit {}`",
+            last.commit
+        ))),
+        _ => Ok(()),
+    }
 }
 
 fn refuse_lock(id: EventId, record: &Record) -> Result<()> {

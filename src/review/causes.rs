@@ -53,6 +53,7 @@ impl Causes {
                         (Some(calendar.effective(entry.kind, entry.date)), false)
                     }
                     Event::Census(event, _) => (Some(calendar.close_of(event.date)), false),
+                    Event::Bank(..) => return Ok(()),
                     Event::Record(Record::Close { .. } | Record::Reopen { .. }) => (None, true),
                     Event::Record(record) => {
                         (record.date(calendar).map(|date| calendar.close_of(date)), false)

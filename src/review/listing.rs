@@ -3,9 +3,9 @@
 use rust_decimal::Decimal;
 
 use crate::calendar::Date;
-use crate::event::{EventId, Record};
+use crate::event::{BankEvent, BankSpan, EventId, IdSet, Record};
 use crate::history::{Event, Found};
-use crate::money::dollars;
+use crate::money::{self, dollars};
 use crate::plan::setting;
 use crate::replay::Fund;
 
@@ -29,6 +29,12 @@ pub struct ListedEvent {
     pub member: String,
     /// Its ref.
     pub reference: String,
+    /// The bank account that it went into or out of.
+    pub account: String,
+    /// The account that a transfer went into.
+    pub to_account: String,
+    /// The employer that it is of.
+    pub employer: String,
     /// The file that it was read from.
     pub file: String,
     /// Its line there.
@@ -52,6 +58,9 @@ impl ListedEvent {
             fiscal_year: None,
             member: String::new(),
             reference: String::new(),
+            account: String::new(),
+            to_account: String::new(),
+            employer: String::new(),
             file: found.source.into(),
             row: Some(found.row).filter(|row| *row > 0),
             reverses: None,
@@ -65,6 +74,9 @@ impl ListedEvent {
                 fiscal_year: entry.fiscal_year,
                 member: entry.member.into(),
                 reference: entry.reference.into(),
+                account: entry.account.into(),
+                to_account: entry.to_account.into(),
+                employer: entry.employer.into(),
                 reverses,
                 memo: entry.memo.into(),
                 ..bare(Some(entry.date), entry.kind.name())
@@ -84,6 +96,21 @@ impl ListedEvent {
                     ..bare(Some(event.date), event.action.name())
                 }
             }
+            Event::Bank(event, span) => {
+                let line = if let BankEvent::Line(line) = event { Some(line) } else { None };
+                Self {
+                    amount: line.map(|line| dollars(line.cents)),
+                    reference: line.map(|line| line.reference.clone()).unwrap_or_default(),
+                    row: line
+                        .filter(|it| it.origin.is_none())
+                        .and_then(|it| it.line.try_into().ok()),
+                    account: span.account.clone(),
+                    // A reconciliation stands or falls whole.
+                    is_reversed: fund.is_reversed(EventId { number: 1, ..found.id }),
+                    memo: describe_bank(found.id, event, span),
+                    ..bare(Some(event.date(span)), span.part.name())
+                }
+            }
             Event::Record(record) => {
                 Self { memo: describe(record), ..bare(record.date(fund.calendar()), record.name()) }
             }
@@ -92,6 +119,30 @@ impl ListedEvent {
         listed.is_reversed &= listed.reverses.is_none()
             && !matches!(found.event, Event::Record(Record::Reversal { .. }));
         listed
+    }
+}
+
+fn describe_bank(id: EventId, event: BankEvent<'_>, span: &BankSpan) -> String {
+    match event {
+        BankEvent::Summary(summary) => {
+            let balances = [("opening", summary.opening), ("closing", summary.closing)];
+            let balances = balances.into_iter().filter_map(|(end, cents)| {
+                Some(format!("; {end} balance {}", money::amount(dollars(cents?))))
+            });
+            format!("{} to {}{}", span.period.0, span.period.1, balances.collect::<String>())
+        }
+        BankEvent::Line(line) => match line.origin {
+            Some(origin) => format!("{origin} again: {}", line.description),
+            None => line.description.clone(),
+        },
+        BankEvent::Match(found) => {
+            let line = |&at: &u32| EventId { number: u64::from(at) + 2, ..id };
+            let sides = [&found.lines.iter().map(line).collect(), &found.events];
+            let sides = sides.into_iter().filter(|ids| !ids.is_empty()).map(IdSet::to_string);
+            let dash = if found.reason.is_empty() { "" } else { " - " };
+            let sides = sides.collect::<Vec<_>>().join(" with ");
+            format!("{}: {sides}{dash}{}", found.how.name(), found.reason)
+        }
     }
 }
 

@@ -1,5 +1,6 @@
 //! Each command's result as a report.
 
+mod bank_proof;
 pub(crate) mod census;
 pub(crate) mod check;
 pub(crate) mod diff;

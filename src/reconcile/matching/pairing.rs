@@ -11,6 +11,8 @@ pub(super) struct Item {
     pub key: (u32, i128),
     pub date: Date,
     pub position: u32,
+    /// Of a candidate: leaving it over is no finding, so others go first.
+    pub can_wait: bool,
 }
 
 /// The positions of a line and of what it pairs with.
@@ -42,19 +44,31 @@ fn best_pairs(
     window: i32,
     period: &RangeInclusive<Date>,
 ) -> Vec<(Item, Item)> {
-    let thrifty = thrifty_pairs(lines, candidates, window, period);
-    // Same-day pairs are the likeliest, but taking them first can leave others without a partner.
-    let mut closest = earliest_first(lines, candidates, 0);
-    let lines = without(lines, closest.iter().map(|pair| pair.0));
-    let candidates = without(candidates, closest.iter().map(|pair| pair.1));
-    closest.extend(thrifty_pairs(&lines, &candidates, window, period));
-    let merit = |pairs: &[(Item, Item)]| {
-        (
-            pairs.len(),
-            pairs.iter().filter(|(_, candidate)| period.contains(&candidate.date)).count(),
-        )
+    if let ([line], [candidate]) = (lines, candidates) {
+        let is_near = line.date.days_since(candidate.date).abs() <= window;
+        return Vec::from_iter(is_near.then_some((*line, *candidate)));
+    }
+    let completed = |mut pairs: Vec<(Item, Item)>| {
+        let lines = without(lines, pairs.iter().map(|pair| pair.0));
+        let candidates = without(candidates, pairs.iter().map(|pair| pair.1));
+        pairs.extend(thrifty_pairs(&lines, &candidates, window, period));
+        pairs
     };
-    if merit(&closest) >= merit(&thrifty) { closest } else { thrifty }
+    // Taking some pairs first can leave others without a partner, so each way is tried.
+    let mut ways = vec![thrifty_pairs(lines, candidates, window, period)];
+    let is_due = |item: &Item| !item.can_wait && item.date >= *period.start();
+    if candidates.iter().any(|item| item.can_wait) && candidates.iter().any(is_due) {
+        let due: Vec<Item> = candidates.iter().copied().filter(is_due).collect();
+        ways.push(completed(earliest_first(lines, &due, window)));
+    }
+    // Same-day pairs are the likeliest, so they come last, to win a tie.
+    ways.push(completed(earliest_first(lines, candidates, 0)));
+    let merit = |pairs: &Vec<(Item, Item)>| {
+        let count = |is_so: &dyn Fn(&Item) -> bool| pairs.iter().filter(|it| is_so(&it.1)).count();
+        let is_inside = |item: &Item| period.contains(&item.date);
+        (pairs.len(), count(&|it| is_due(it) && is_inside(it)), count(&is_due), count(&is_inside))
+    };
+    ways.into_iter().max_by_key(merit).unwrap_or_default()
 }
 
 /// `taken` is in the order of `items`.
@@ -109,8 +123,12 @@ mod tests {
     }
 
     fn items(drawn: &[(i128, i32)]) -> Vec<Item> {
-        let item =
-            |(position, &(cents, number))| Item { key: (0, cents), date: day(number), position };
+        let item = |(position, &(cents, number))| Item {
+            key: (0, cents),
+            date: day(number),
+            position,
+            can_wait: false,
+        };
         (0..).zip(drawn).map(item).collect()
     }
 
