@@ -5,6 +5,7 @@ use rust_decimal::Decimal;
 use crate::calendar::YEARS;
 use crate::error::{Error, Result, suggestion};
 use crate::event::{Action, Kind, Record, slug};
+use crate::import::MAX_PATHS;
 use crate::import::spelling::number::{self, Numeral};
 use crate::money::{Cents, dollars};
 use crate::plan::DecimalMark;
@@ -59,13 +60,29 @@ pub(crate) fn growth(text: &str) -> Read<Decimal> {
     setting::share(&text.into(), -50, 25)
 }
 
+pub(crate) fn volatility(text: &str) -> Read<Decimal> {
+    setting::share(&text.into(), 0, 60)
+}
+
+/// Such as `100000` or `100,000`.
+pub(crate) fn path_count(text: &str) -> Read<u32> {
+    let count = whole_dollars(text).ok().filter(|_| !text.contains(['$', '.']));
+    count
+        .filter(|&count| (1..=MAX_PATHS).contains(&(count as usize)))
+        .ok_or_else(|| format!("give a whole number from 1 to {MAX_PATHS}"))
+}
+
 pub(crate) fn sponsor(text: &str) -> Read<Sponsor> {
-    let named =
-        setting::choice(&text.into(), &[("full", Sponsor::Full), ("minimum", Sponsor::Minimum)]);
+    let named = setting::choice(
+        &text.into(),
+        &[("full", Sponsor::Full), ("minimum", Sponsor::Minimum), ("baseline", Sponsor::Baseline)],
+    );
     let stated = named.or_else(|_| {
         setting::fraction(&text.into()).map(|Fraction(above, below)| Sponsor::Share(above, below))
     });
-    stated.map_err(|_| "write full, minimum, or a share from 0 to 1 such as 2/7 or 40%".into())
+    stated.map_err(|_| {
+        "write full, minimum, baseline, or a share from 0 to 1 such as 2/7 or 40%".into()
+    })
 }
 
 pub(crate) fn event_name(text: &str) -> Result<String> {

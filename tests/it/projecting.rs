@@ -1,8 +1,13 @@
 //! `vested project`
 
+mod entrants;
+mod simulation;
+mod streams;
+mod stress;
+
 use serde_json::Value;
 
-use crate::office::{OPENING, Office, PLAN, assert_figures, figure, fixture};
+use crate::office::{OPENING, Office, PLAN, Run, assert_figures, figure, fixture};
 
 fn project(office: &Office, as_of: &str, more: &[&str]) -> Value {
     office.run(&[&["project", "--as-of", as_of, "--format", "json"], more].concat()).exits(0).json()
@@ -13,6 +18,14 @@ fn small_fund() -> Office {
         &PLAN.replace("assets.recognition = 0.20", "assets.method = \"market\""),
         &format!("{OPENING}2020-06-30,benefit_payment,,400000"),
     )
+}
+
+fn refused(office: &Office, as_of: &str, more: &[&str]) -> Run {
+    office.run(&[&["project", "--as-of", as_of], more].concat()).exits(2)
+}
+
+fn float(projected: &Value, id: &str) -> f64 {
+    figure(projected, id).try_into().unwrap()
 }
 
 fn with_census(fund: &str, census: &str) -> Office {

@@ -9,6 +9,7 @@ use super::members::GROUPS;
 use crate::figure::{Derivation, Expr, Fig, FigureGraph, FigureId, Unit};
 use crate::money;
 use crate::valuation::Valuation;
+use crate::valuation::forecast::{STRESSES, simulated, stressed};
 use crate::valuation::ids::{Contributions, Headcount, Id, Projected, Table};
 
 const YEARS: i32 = 10;
@@ -72,9 +73,7 @@ pub(super) fn funded_ratio(valuation: &Valuation) -> Option<Chart> {
         ("On actuarial value", Mark::Line, Tone::Dark, Id::FundingRatioPct),
         ("On market value", Mark::Line, Tone::Gold, Id::FundingMarketRatioPct),
     ];
-    let (counted, level) = ("assets as a share of the liability", Some(Decimal::ONE_HUNDRED));
-    Columns { unit: Unit::Percent, counted, level, ..history(valuation, "Funded ratio", &plotted) }
-        .draw()
+    funded(history(valuation, "Funded ratio", &plotted)).draw()
 }
 
 /// The charts of a projection, from its first year to `last`.
@@ -95,14 +94,73 @@ pub(super) fn projection(valuation: &Valuation, last: i32) -> Vec<Chart> {
         ("Paid by the employer", Mark::Bar, Tone::Dark, Projected::Paid),
         ("Benefits and refunds", Mark::Line, Tone::Gold, Projected::Benefits),
     ];
-    let (counted, level) = ("assets as a share of the liability", Some(Decimal::ONE_HUNDRED));
     let ratios = by_year(graph, "Projected funded ratio", first..=last, &ratios, find);
     let charts = [
         by_year(graph, "Projected assets against liabilities", first..=last, &position, find),
-        Columns { unit: Unit::Percent, counted, level, ..ratios },
+        funded(ratios),
         by_year(graph, "Projected contributions and benefits", first + 1..=last, &flows, find),
     ];
-    charts.into_iter().filter_map(|chart| chart.draw()).collect()
+    let studies = fans(valuation, last).into_iter().chain(stresses(valuation, last));
+    studies.chain(charts).filter_map(|chart| chart.draw()).collect()
+}
+
+/// A simulation's spread of outcomes. Like [`stresses`], they have no points if it was not run.
+fn fans(valuation: &Valuation, last: i32) -> Vec<Columns<'_>> {
+    const OUTER: &str = "9 paths in 10";
+    const INNER: &str = "Half of all paths";
+    let (graph, first) = (&valuation.graph, valuation.year);
+    let plotted = [
+        (OUTER, Mark::Edge, Tone::Pale, 5),
+        (OUTER, Mark::Edge, Tone::Pale, 95),
+        (INNER, Mark::Edge, Tone::Middling, 25),
+        (INNER, Mark::Edge, Tone::Middling, 75),
+        ("Median", Mark::Line, Tone::Dark, 50),
+    ];
+    let fan = |title, column, last| {
+        let find = |year, percentile| graph.find(first, simulated(year, column, percentile));
+        by_year(graph, title, first..=last, &plotted, find)
+    };
+    // As a closed group's payroll runs off, its rate grows until no earlier year could be read.
+    let payroll = |year| graph.value(graph.find(first, Projected::Payroll.at(year)));
+    let least = payroll(first + 1).unwrap_or_default() / Decimal::from(3);
+    let has_run_off = |year: &i32| payroll(*year).is_some_and(|payroll| payroll <= least);
+    let run_off = (first + 1..=last).find(has_run_off);
+    let title = match run_off {
+        Some(_) => "Simulated contribution rate, while a third of payroll remains",
+        None => "Simulated contribution rate",
+    };
+    let mut charts = vec![
+        funded(fan("Simulated funded ratio, on market value", Projected::MarketRatioPct, last)),
+        of_pay(fan(title, Projected::ContributionPct, run_off.map_or(last, |year| year - 1))),
+    ];
+    charts.extend(run_off.map(|_| fan("Simulated contribution", Projected::Contribution, last)));
+    charts
+}
+
+/// Each shortfall against the baseline, and what the funding policy asks in it.
+fn stresses(valuation: &Valuation, last: i32) -> Vec<Columns<'_>> {
+    let (graph, first) = (&valuation.graph, valuation.year);
+    let chart = |title, column, runs: [usize; 3]| {
+        let tones = runs.into_iter().zip([Tone::Dark, Tone::Gold, Tone::Pale]);
+        let plotted: Vec<_> =
+            tones.map(|(at, tone)| (STRESSES[at].1, Mark::Line, tone, STRESSES[at].0)).collect();
+        let find = |year, run| graph.find(first, stressed(run, year, column));
+        by_year(graph, title, first..=last, &plotted, find)
+    };
+    vec![
+        funded(chart("Funded ratio under low returns", Projected::MarketRatioPct, [0, 1, 2])),
+        funded(chart("Funded ratio after a shock", Projected::MarketRatioPct, [0, 3, 4])),
+        chart("What the employer pays under the funding policy", Projected::Paid, [0, 1, 3]),
+    ]
+}
+
+fn funded(chart: Columns<'_>) -> Columns<'_> {
+    let (counted, level) = ("assets as a share of the liability", Some(Decimal::ONE_HUNDRED));
+    Columns { unit: Unit::Percent, counted, level, ..chart }
+}
+
+fn of_pay(chart: Columns<'_>) -> Columns<'_> {
+    Columns { unit: Unit::Percent, counted: "the contribution due as a share of pay", ..chart }
 }
 
 pub(super) fn membership(valuation: &Valuation) -> Option<Chart> {

@@ -1,109 +1,151 @@
-//! One more year of a projection, as events laid over the fund.
+//! Each year of a run. Its money is formulas over the year before, supplied where events would be.
 
 use rust_decimal::Decimal;
-use vested_ledger::Source;
 
-use super::liabilities::LiabilityProjection;
-use super::run::Run;
-use crate::calendar::Date;
+use super::members::MembersYear;
+use super::run::{Course, LOW_RATIO_PCT, Return, Run, Setting, Year};
+use super::start::{is_too_large, require, too_large};
 use crate::error::{Error, Result};
-use crate::event::{Index, Kind, Total, TotalKey};
+use crate::event::{Kind, Selection};
+use crate::figure::{Expr, Fig, Unit};
 use crate::money::round;
 use crate::valuation::DerivedYears;
-use crate::valuation::ids::Id;
+use crate::valuation::ids::{Id, Projected};
+
+/// The category of what moves on a year's first day.
+const EARLY: &str = "start_of_the_year";
+const OUT: (&str, &str) = ("is_out_of_money", "1 once the money has run out");
+const LOW: (&str, &str) = ("is_low", "1 once the funded ratio has been low");
+
+impl Setting {
+    pub(super) fn run<'a>(&'a self, course: Course<'a>) -> Result<Run<'a>> {
+        let date = self.fund.calendar().end(self.first);
+        let derived = DerivedYears::with_computed(&self.fund, date, &self.computations)?;
+        let mut run = Run { setting: self, course, derived, years: Vec::new(), unset: Vec::new() };
+        let start = run.close(self.first);
+        run.years.push(start);
+        while run.goes_on()? {
+            run.advance()?;
+        }
+        Ok(run)
+    }
+}
 
 impl Run<'_> {
-    pub(super) fn advance(&mut self, liabilities: &mut LiabilityProjection) -> Result<()> {
-        let (calendar, year) = (self.fund.calendar(), self.year + 1);
-        let members = liabilities.advance(self)?;
-        let mut events = Events {
-            first_day: calendar.start(year),
-            last_day: calendar.end(year),
-            year,
-            index: Index::default(),
+    fn advance(&mut self) -> Result<()> {
+        let (setting, gone, year) = (self.setting, self.years.len() - 1, self.year() + 1);
+        require(&self.derived.graph, year - 1, Id::MarketPreliminary)?;
+        let MembersYear { during, coming, prior_liability } = setting.members.years[gone];
+        let (opening, assumed) =
+            (self.find(year - 1, Id::MarketPreliminary), self.find(year - 1, Id::BasisInterest));
+        let returns = self.course.returns;
+        let earned = match returns.get(gone).or(returns.last()).unwrap_or(&Return::Assumed) {
+            Return::Assumed => assumed.into(),
+            Return::Below(margin) => assumed - *margin,
+            Return::Given(rate) => Expr::from(*rate),
         };
+        let earned = self.define(year, ("return", "Return on investments"), Unit::Rate, earned);
+        let payroll =
+            self.define(year, ("payroll", "Payroll of the year"), Unit::Money, during.payroll);
 
-        let chosen = match self.fixed_rate() {
-            Some(rate) => self.share_of(rate * members.payroll, self.year),
-            None => self.sponsors_payment(year),
-        };
-        let paid = self.appropriated(year).or(chosen).unwrap_or_else(|| {
+        let paid = self.payment(payroll).unwrap_or_else(|| {
             self.unset.push(year);
-            Decimal::ZERO
+            0.into()
         });
         // A discounted receivable is one that the valuation expects at the year's end.
-        let is_late = self.fund.basis_at(calendar.end(self.year))?.assets.discount_receivable;
-        let early = if is_late { Decimal::ZERO } else { paid };
-        let early_expenses = round(self.expenses / Decimal::TWO, 0);
-        events.flow(Kind::EmployerContribution, early, paid)?;
-        events.flow(Kind::MemberContribution, members.contributions, members.contributions)?;
-        events.flow(Kind::BenefitPayment, members.benefits_at_start, members.benefits)?;
-        events.flow(Kind::Expense, early_expenses, self.expenses)?;
-
-        let invested = self.require(Id::MarketPreliminary)? + early + members.contributions
-            - members.benefits_at_start
-            - early_expenses;
-        let returns = &self.scenario.returns;
-        let earned = match returns.get(liabilities.years_gone() - 1).or(returns.last()) {
-            Some(&rate) => rate,
-            None => self.require(Id::BasisInterest)?,
-        };
-        events.flow(
-            Kind::InvestmentIncome,
-            Decimal::ZERO,
-            round(invested.max(Decimal::ZERO) * earned, 0),
-        )?;
-
-        let is_open = self.appropriated(year + 1).is_none() && self.fixed_rate().is_none();
-        if let Some(next) = self.sponsors_payment(year + 1).filter(|_| is_open) {
-            events.add(Kind::Appropriation, events.last_day, year + 1, next)?;
+        let is_late = setting.bases[gone].assets.discount_receivable;
+        let (early, late) = if is_late { (None, Some(paid)) } else { (Some(paid), None) };
+        let split = |early: Decimal, all: Decimal| [Some(early.into()), Some((all - early).into())];
+        let flows = [
+            (Kind::EmployerContribution, [early, late]),
+            (Kind::MemberContribution, [Some(during.member_contributions.into()), None]),
+            (Kind::BenefitPayment, split(during.benefits_at_start, during.benefits)),
+            (Kind::Expense, split(round(setting.expenses / Decimal::TWO, 0), setting.expenses)),
+        ];
+        let (mut invested, mut later) = (Expr::from(opening), Expr::sum::<Fig>([]));
+        for (kind, amounts) in flows {
+            let sums = [(EARLY, &mut invested), ("", &mut later)];
+            for ((category, sum), amount) in sums.into_iter().zip(amounts) {
+                let Some(amount) = amount else { continue };
+                let fig = self.supply(kind, category, amount)?;
+                let is_outflow = matches!(kind, Kind::BenefitPayment | Kind::Expense);
+                *sum = if is_outflow { sum.clone() - fig } else { sum.clone() + fig };
+            }
         }
-        members
-            .certified
-            .into_iter()
-            .try_for_each(|(kind, amount)| events.add(kind, events.last_day, year, amount))?;
+        let invested =
+            self.define(year, ("invested", "Invested through the year"), Unit::Money, invested);
+        let income = Expr::round(Expr::not_below_zero(invested) * earned);
+        let income = self.supply(Kind::InvestmentIncome, "", income)?;
+        if self.course.runs_on {
+            // Benefits are then met as they fall due, so the policy sees an empty fund and no debt.
+            let balance = Expr::if_positive(self.last().is_out, -(invested + later + income), 0);
+            self.supply(Kind::OtherIncome, "pay_as_you_go", balance)?;
+        }
+        let promised = self.promise().map(|next| self.supply(Kind::Appropriation, "", next));
+        let promised = promised.transpose()?.unwrap_or(Fig::NONE);
 
-        let source = Source { name: "the projection".into(), hash: self.fund.head };
-        // The commit after the head may be a what-if's.
-        self.fund.apply_index(self.fund.commit + 2, &[source], &events.index);
-        self.years = DerivedYears::with_computed(&self.fund, events.last_day, &self.computations)?;
-        self.year = year;
+        let certified = [
+            (Kind::Liability, coming.liability),
+            (Kind::NormalCost, coming.normal_cost),
+            (Kind::ExpectedMemberContribution, coming.offsetting_contributions),
+            (Kind::CoveredPayroll, coming.payroll),
+        ];
+        let prior = prior_liability.map(|liability| (Kind::PriorBasisLiability, liability));
+        for (kind, amount) in certified.into_iter().chain(prior) {
+            self.supply(kind, "", amount.into())?;
+        }
+        let is_last = !self.course.runs_on && gone + 1 == setting.members.years.len();
+        let year_end = setting.fund.calendar().end(year);
+        self.derived.derive_next(&setting.fund, year_end, &setting.computations, is_last)?;
+
+        let mut figures = Year { earned, promised, ..self.close(year) };
+        figures.columns.extend(self.flows(year, payroll));
+        self.years.push(figures);
         Ok(())
     }
-}
 
-/// One projected year's events.
-struct Events {
-    first_day: Date,
-    last_day: Date,
-    year: i32,
-    index: Index,
-}
-
-impl Events {
-    /// `total` in the year, of which `early` on its first day and the rest on its last.
-    fn flow(&mut self, kind: Kind, early: Decimal, total: Decimal) -> Result<()> {
-        self.add(kind, self.first_day, self.year, early)?;
-        self.add(kind, self.last_day, self.year, total - early)
+    /// Where the fund stands at the end of the year just valued.
+    fn close(&mut self, year: i32) -> Year {
+        let before = self.years.last().map(|last| [last.is_out, last.is_low].map(Expr::from));
+        let [was_out, was_low] = before.unwrap_or([0.into(), 0.into()]);
+        let is_out = Expr::if_positive(self.shortfall(year), 1, was_out);
+        // The starting year's figures are listed in reports, and these are only workings.
+        let kept_in = year.max(self.setting.first + 1);
+        let is_out = self.define(kept_in, OUT, Unit::Count, is_out);
+        let columns = self.position(year, is_out);
+        let mut figures =
+            Year { earned: Fig::NONE, promised: Fig::NONE, is_out, is_low: Fig::NONE, columns };
+        let [market, liability] =
+            [Projected::MarketValue, Projected::Liability].map(|column| figures.get(column));
+        let is_low =
+            Expr::if_positive(market - liability * LOW_RATIO_PCT / 100, was_low.clone(), 1);
+        figures.is_low =
+            self.define(kept_in, LOW, Unit::Count, Expr::if_positive(liability, is_low, was_low));
+        figures
     }
 
-    fn add(&mut self, kind: Kind, date: Date, fiscal_year: i32, amount: Decimal) -> Result<()> {
-        const MOST_DOLLARS: i64 = 1_000_000_000_000_000_000;
-        let cents = (amount.abs() < MOST_DOLLARS.into())
-            .then(|| i128::try_from(round(amount * Decimal::ONE_HUNDRED, 0)).ok());
-        let cents = cents.flatten().ok_or_else(|| {
-            Error::refused(format!("the amounts of fiscal {} are too large to work with; lower the rates or project fewer years", self.year))
-        })?;
-        let category = if date == self.first_day { "Start of the year" } else { "" }.into();
-        let key = TotalKey { kind, date, fiscal_year: Some(fiscal_year), category };
-        self.index.totals.push(Total {
-            key,
-            source: Some(0),
-            cents,
-            count: 1,
-            first_event: 0,
-            rows: (0, 0),
-        });
-        Ok(())
+    /// An amount of the coming year: on its first day if it is [`EARLY`], and otherwise on its last.
+    fn supply(&mut self, kind: Kind, category: &str, amount: Expr) -> Result<Fig> {
+        let (calendar, year) = (self.setting.fund.calendar(), self.year() + 1);
+        let (first_day, last_day) = (calendar.start(year), calendar.end(year));
+        let (date, when) = match category {
+            EARLY => (first_day, "first"),
+            _ => (last_day, "last"),
+        };
+        let name = format!("{kind}.{when}_day");
+        let label = format!("{}, projected for the year's {when} day", kind.label());
+        let fig = self.define(year, (&name, &label), Unit::Money, amount);
+        if self.value(fig).is_none_or(is_too_large) {
+            return Err(Error::refused(too_large(year)));
+        }
+        let selection = Selection {
+            kind,
+            from: if kind.is_stated() { last_day } else { first_day },
+            to: last_day,
+            category: category.into(),
+            fiscal_year: year + i32::from(kind == Kind::Appropriation),
+        };
+        self.derived.inputs.supply(year, fig, selection, date);
+        Ok(fig)
     }
 }

@@ -1,140 +1,92 @@
-//! A finished projection as figures and exhibits.
-
-use std::collections::BTreeMap;
+//! One finished run as figures and exhibits.
 
 use rust_decimal::Decimal;
 
-use super::Sponsor;
-use super::liabilities::LiabilityProjection;
-use super::run::Run;
-use crate::event::Kind;
-use crate::figure::{Cell, Derivation, Exhibit, Fig, Figure, FigureGraph, FigureId, Style, Unit};
+use super::columns::{COSTS, FLOWS, POSITION, head};
+use super::members::End;
+use super::report::Report;
+use super::run::{Run, Setting};
+use super::scenario::{Scenario, Sponsor};
+use crate::figure::{Style, Unit};
 use crate::money::amount;
-use crate::plan::Basis;
-use crate::valuation::Valuation;
-use crate::valuation::exhibits::ExhibitBuilder;
-use crate::valuation::ids::{Id, Projected, Table, flow};
-
-/// The id, the column's head, and the year's figure that it is.
-type Column = (Projected, &'static str, fn() -> FigureId);
+use crate::valuation::ids::{Id, Projected, Table};
 
 /// The row of the last year, beside its own.
 const END: &str = "end";
 
-const POSITION: &[Column] = &[
-    (Projected::MarketValue, "Market value", || Id::MarketValue.into()),
-    (Projected::ActuarialValue, "Actuarial value", || Id::SmoothingValue.into()),
-    (Projected::Liability, "Accrued liability", || Id::LiabilityTotal.into()),
-    (Projected::Unfunded, "Unfunded liability", || Id::FundingUnfunded.into()),
-    (Projected::RatioPct, "Funded on actuarial", || Id::FundingRatioPct.into()),
-    (Projected::MarketRatioPct, "Funded on market", || Id::FundingMarketRatioPct.into()),
-];
-
-const FLOWS: &[Column] = &[
-    (Projected::Contribution, "Contribution due", || Id::FundingContribution.into()),
-    (Projected::Paid, "Employer pays", || flow(Kind::EmployerContribution)),
-    (Projected::MemberContributions, "Members pay", || flow(Kind::MemberContribution)),
-    (Projected::InvestmentIncome, "Investment income", || flow(Kind::InvestmentIncome)),
-    (Projected::Benefits, "Benefits and refunds", || flow(Kind::BenefitPayment)),
-    (Projected::Loss, "Actuarial loss (gain)", || Id::ExperienceLoss.into()),
-];
-
-/// Gives another year's figure an id in the year `own`.
-fn alias(graph: &mut FigureGraph, own: i32, id: FigureId, label: String, fig: Fig) {
-    if fig != Fig::NONE {
-        let Figure { unit, value, .. } = graph[fig].clone();
-        graph.add(Figure {
-            year: own,
-            id: id.to_string(),
-            label,
-            unit,
-            value,
-            derivation: Derivation::Formula(fig.into()),
-        });
-    }
-}
-
-pub(super) fn lay_out(
-    start: Valuation,
-    mut run: Run<'_>,
-    liabilities: &LiabilityProjection,
-) -> Valuation {
-    let (first, last) = (start.year, run.year);
-    for year in first..=last {
-        for (name, head, id) in POSITION.iter().chain(FLOWS.iter().filter(|_| year > first)) {
-            // The contribution is an earlier valuation's figure, unlike the rest.
-            let of = if *name == Projected::Contribution { run.setter(year) } else { Some(year) };
-            let fig = of.map_or(Fig::NONE, |of| run.years.graph.find(of, id()));
-            let ids = std::iter::once(year.to_string()).chain((year == last).then(|| END.into()));
-            for when in ids {
-                alias(&mut run.years.graph, first, name.at(when), format!("{head}, {year}"), fig);
+pub(super) fn lay_out<'a>(setting: &'a Setting, run: Run<'_>, scenario: &Scenario) -> Report<'a> {
+    let (first, last, depletion) = (setting.first, run.year(), run.depletion_year());
+    let notices = std::iter::once(verdict(&run)).chain(cautions(&run)).collect();
+    let notes =
+        assumptions(&run, scenario).into_iter().chain(setting.members.notes.iter().cloned());
+    let (fund, graph) = (&setting.fund, run.derived.graph);
+    let mut report = Report { fund, graph, first, last, exhibits: Vec::new(), notices };
+    for (year, figures) in (first..).zip(&run.years) {
+        for &column in [POSITION, FLOWS, COSTS].into_iter().flatten() {
+            for when in std::iter::once(year.to_string()).chain((year == last).then(|| END.into()))
+            {
+                report.alias(
+                    column.at(when),
+                    format!("{}, {year}", head(column)),
+                    figures.get(column),
+                );
             }
         }
     }
-    let is_outrun = liabilities.is_trend() && liabilities.is_over(&run);
-    let is_out_of_money = run.is_out_of_money() && !is_outrun;
-    if is_out_of_money {
-        run.years.graph.add(Figure {
-            year: first,
-            id: Id::ProjectionDepletionYear.name().into(),
-            label: "Fiscal year in which the money runs out".into(),
-            unit: Unit::Count,
-            value: Ok(last.into()),
-            derivation: Derivation::Described(
-                "The first year that ends with market value, without the receivable, below zero."
-                    .into(),
-            ),
-        });
+    if let Some(year) = depletion {
+        report.state(
+            (Id::ProjectionDepletionYear.into(), "Fiscal year in which the money runs out".into()),
+            Unit::Count,
+            Ok(year.into()),
+            "The first year that ends with market value, without the receivable, below zero.",
+        );
     }
-    let verdict = match () {
-        () if is_outrun => format!(
+
+    let row = |column: &Projected| {
+        let cells = [column.at(END), column.at(first)].map(|id| report.cell(id));
+        (head(*column).into(), Style::Plain, cells.to_vec())
+    };
+    let rows = POSITION.iter().chain(&FLOWS[..2]).map(row).collect();
+    let dates = [last, first].map(|year| fund.calendar().end(year).to_string());
+    let title = format!("Where the fund stands in {last}");
+    report.table(("summary", &title), dates.iter().map(String::as_str), rows, notes);
+    let tables = [
+        (("projection", "Assets and liability at each year-end"), POSITION),
+        (("projected-flows", "Money in and out in each year"), FLOWS),
+        (("projected-costs", "Payroll and cost in each year"), COSTS),
+    ];
+    for (name, columns) in tables {
+        let rows = report.by_year(|year| columns.iter().map(|column| column.at(year)).collect());
+        let note = columns.contains(&Projected::NetAmortization).then(|| {
+            "Net amortization is by how much the year's contributions exceed its normal cost and the interest on \
+             the unfunded liability."
+                .to_owned()
+        });
+        report.table(name, columns.iter().map(|column| head(*column)), rows, note);
+    }
+    report
+}
+
+fn verdict(run: &Run<'_>) -> String {
+    let (last, members) = (run.year(), &run.setting.members);
+    let is_at_end = run.years.len() > members.years.len();
+    match (run.depletion_year(), &members.end) {
+        (Some(_), _) => format!(
+            "The money runs out in fiscal {last}, which ends {} short before any receivable. The projection stops there.",
+            amount(-run.figure(last, Id::MarketPreliminary).unwrap_or_default())
+        ),
+        (None, Some(End::Outrun)) if is_at_end => format!(
             "At this growth of benefits the liability is used up in fiscal {last}, so that year's payments are cut to it \
              and the projection stops. A lower --benefit-growth would fit the liability better."
         ),
-        () if is_out_of_money => {
-            format!(
-                "The money runs out in fiscal {last}, which ends {} short before any receivable. The projection stops there.",
-                amount(-run.figure(last, Id::MarketPreliminary).unwrap_or_default())
-            )
-        }
-        () if last < run.scenario.last_year => {
+        (None, Some(End::AllPaid)) => {
             format!("The last benefit is paid in fiscal {last}, and the money lasts.")
         }
-        () => format!("The money lasts through fiscal {last}."),
-    };
-    let cautions = cautions(&run, first);
-    let (graph, remarks, basis) = (&run.years.graph, &BTreeMap::new(), &Basis::default());
-    let exhibits = ExhibitBuilder {
-        fund: &run.fund,
-        graph,
-        remarks,
-        basis,
-        calendar: start.calendar,
-        year: first,
-        date: start.as_of,
-    };
-    let mut summary = summary(&exhibits, last);
-    summary.notes.extend(assumptions(&run).into_iter().chain(liabilities.notes.iter().cloned()));
-    let exhibits = vec![
-        summary,
-        by_year(
-            &exhibits,
-            ("projection", "Assets and liability at each year-end"),
-            POSITION,
-            first..=last,
-        ),
-        by_year(
-            &exhibits,
-            ("projected-flows", "Money in and out in each year"),
-            FLOWS,
-            first + 1..=last,
-        ),
-    ];
-    let notices = std::iter::once(verdict).chain(cautions).chain(start.notices).collect();
-    Valuation { projected_to: Some(last), graph: run.years.graph, exhibits, notices, ..start }
+        (None, _) => format!("The money lasts through fiscal {last}."),
+    }
 }
 
-fn cautions(run: &Run<'_>, first: i32) -> Vec<String> {
+fn cautions(run: &Run<'_>) -> Vec<String> {
     let unset = |year| {
         format!(
             "Nothing is paid for fiscal {year}: it has no appropriation, and no valuation in the ledger sets its \
@@ -142,7 +94,8 @@ fn cautions(run: &Run<'_>, first: i32) -> Vec<String> {
         )
     };
     let mut cautions: Vec<String> = run.unset.iter().map(unset).collect();
-    let is_booked = |year| run.figure(year, Id::ReceivableFace).is_some();
+    let (first, is_booked) =
+        (run.setting.first, |year| run.figure(year, Id::ReceivableFace).is_some());
     if !is_booked(first) && is_booked(first + 1) {
         cautions.push(format!(
             "From {} on, assets include the next year's contribution as a receivable. The starting valuation has none.",
@@ -152,44 +105,18 @@ fn cautions(run: &Run<'_>, first: i32) -> Vec<String> {
     cautions
 }
 
-fn summary(exhibits: &ExhibitBuilder<'_>, last: i32) -> Exhibit {
-    let heads = [exhibits.calendar.end(last).to_string(), exhibits.date.to_string()];
-    let mut layout = exhibits.table("summary", format!("Where the fund stands in {last}"), heads);
-    for (name, head, _) in POSITION.iter().chain(&FLOWS[..2]) {
-        let cells = [END.into(), exhibits.year.to_string()]
-            .map(|when| Cell::from(exhibits.get(name.at(when))));
-        layout.row(*head, Style::Plain, cells.to_vec());
-    }
-    layout.finish()
-}
-
-fn by_year(
-    exhibits: &ExhibitBuilder<'_>,
-    (id, title): (&'static str, &str),
-    columns: &[Column],
-    years: impl Iterator<Item = i32>,
-) -> Exhibit {
-    let mut layout = exhibits.table(id, title, columns.iter().map(|(_, head, _)| *head));
-    for year in years {
-        let cells = columns.iter().map(|(name, ..)| Cell::from(exhibits.get(name.at(year))));
-        layout.row(year.to_string(), Style::Plain, cells.collect());
-    }
-    layout.finish()
-}
-
-fn assumptions(run: &Run<'_>) -> Vec<String> {
-    let rates: Vec<String> =
-        run.scenario.returns.iter().map(|&rate| Unit::Rate.shown(rate)).collect();
+fn assumptions(run: &Run<'_>, scenario: &Scenario) -> Vec<String> {
+    let rates: Vec<String> = scenario.returns.iter().map(|&rate| Unit::Rate.shown(rate)).collect();
     let returns = match rates.split_last() {
         None => "the assumed rate of interest".into(),
         Some((last, [])) => format!("{last} a year"),
         Some((last, first)) => format!("{}, and then {last} a year", first.join(", ")),
     };
-    let due = match run.fixed_rate() {
+    let due = match run.fixed_rate().and_then(|rate| run.value(rate)) {
         Some(rate) => format!("the statutory {} of payroll", Unit::Rate.shown(rate)),
         None => "each contribution".into(),
     };
-    let share = match run.scenario.sponsor {
+    let share = match scenario.sponsor {
         Sponsor::Full => format!("{due} in full"),
         Sponsor::Minimum => {
             format!("the statutory minimum, or {due} in full in a year that has none")
@@ -198,9 +125,10 @@ fn assumptions(run: &Run<'_>) -> Vec<String> {
             format!("{} of {due}", Unit::Rate.shown(share))
         }
         Sponsor::Share(above, below) => format!("{above}/{below} of {due}"),
+        Sponsor::Baseline => "the dollars that it would pay if all went as assumed".into(),
     };
     vec![
-        format!("Investments earn {returns}. Expenses are {} a year, and there is no other income.", amount(run.expenses)),
+        format!("Investments earn {returns}. Expenses are {} a year, and there is no other income.", amount(run.setting.expenses)),
         format!("The sponsor pays what is already appropriated, and after that {share}."),
         "Money moves when the valuation assumes that it does, at the start or the end of a year, and earns from then. A contribution due at mid-year is paid as its smaller worth at the start.".into(),
     ]

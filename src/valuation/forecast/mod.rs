@@ -1,30 +1,35 @@
-//! A look ahead. Each future year's events are laid over the fund and valued by the same code as
-//! recorded ones, so there is no second model to disagree with the first.
+//! A look ahead. Each future year's money is formulas over the year before, valued by the same code
+//! as recorded money. So there is no second model to disagree with the first, and a simulation is
+//! the same graph worked out for other returns.
 
 mod advance;
+mod columns;
 mod layout;
-mod liabilities;
+mod members;
 #[cfg(test)]
 mod properties;
+mod report;
 mod run;
 mod scenario;
+mod simulation;
+mod sponsor;
+mod start;
+mod stress;
 
-use liabilities::LiabilityProjection;
-use run::Run;
-use rust_decimal::Decimal;
-pub(crate) use scenario::Scenario;
-pub use scenario::Sponsor;
+use run::{Course, Return, Setting};
+pub(crate) use scenario::{Benefits, Draw, Paths, Scenario, Study};
+pub use scenario::{Distribution, Sponsor};
+pub(crate) use simulation::simulated;
+use start::Start;
+pub(crate) use stress::{STRESSES, stressed};
 
 use super::computed::Computations;
 use super::{DerivedYears, LiabilitySource, Valuation};
-use crate::calendar::{Date, YEARS};
+use crate::calendar::Date;
 use crate::census::Census;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::event::Kind;
-use crate::replay::PostedTotal;
 use crate::valuation::ids::{Id, flow};
-
-const MAX_YEARS: i32 = 100;
 
 impl Valuation {
     /// The valuation at `as_of`, with the years that follow it in place of its exhibits.
@@ -35,55 +40,53 @@ impl Valuation {
         scenario: &Scenario,
     ) -> Result<Self> {
         let start = Self::of(census, as_of, source)?;
-        if start.is_interim() {
-            let year_end = start.calendar.end(start.year - 1);
-            return Err(Error::refused(format!(
-                "a projection starts from a year-end; give --as-of {year_end}"
-            )));
+        let setting = prepare(census, &start, source, scenario)?;
+        let returns: Vec<_> = scenario.returns.iter().copied().map(Return::Given).collect();
+        let baseline = Course { returns: &[], sponsor: Sponsor::Full, held: None, runs_on: true };
+        let baseline = (scenario.sponsor == Sponsor::Baseline).then(|| setting.run(baseline));
+        let baseline = baseline.transpose()?;
+        let payments = baseline.as_ref().map(|run| run.payments());
+        let (sponsor, held) = (scenario.sponsor, payments.as_deref());
+        let course = Course { returns: &returns, sponsor, held, runs_on: false };
+        let mut run = setting.run(course)?;
+        run.unset.extend(baseline.into_iter().flat_map(|baseline| baseline.unset));
+        let mut report = layout::lay_out(&setting, run, scenario);
+        match &scenario.study {
+            None => (),
+            Some(Study::Stress) => stress::add(&mut report, &setting, sponsor)?,
+            Some(Study::Simulation(paths)) => {
+                simulation::add(&mut report, (&setting, course), paths, &scenario.observer)?;
+            }
         }
-        let furthest = (start.year + MAX_YEARS).min(YEARS.end() - 1);
-        if !(start.year + 1..=furthest).contains(&scenario.last_year) {
-            let first = start.year + 1;
-            return Err(Error::refused(format!(
-                "cannot project to {}; give a fiscal year from {first} to {furthest}",
-                scenario.last_year
-            )));
-        }
-        let is_later = |posted: &PostedTotal| {
-            start.calendar.effective(posted.total.key.kind, posted.total.key.date) > start.as_of
-        };
-        if let Some(posted) = census
-            .fund
-            .all_totals()
-            .find(|posted| posted.commit > census.fund.commit && is_later(posted))
-        {
-            let file = census.fund.source_name(posted.commit, posted.total.source);
-            return Err(Error::refused(format!(
-                "{file}:{} is dated {}, but a projection makes all the events after {} itself; date it by then, or use \
-                 --returns and --sponsor",
-                posted.total.rows.0, posted.total.key.date, start.as_of
-            )));
-        }
-        let computations = Computations::of(census, start.as_of, source)?;
-        let fund = census.fund.projected_from(start.as_of);
-        let years = DerivedYears::with_computed(&fund, start.as_of, &computations)?;
-        let mut run = Run {
-            scenario,
-            computations,
-            fund,
-            years,
-            year: start.year,
-            expenses: Decimal::ZERO,
-            unset: Vec::new(),
-        };
-        run.expenses =
-            scenario.expenses.or(run.figure(run.year, flow(Kind::Expense))).unwrap_or_default();
-        run.require(Id::FundingContribution)?;
-        let mut liabilities = LiabilityProjection::new(census, &run)?;
-        while run.year < scenario.last_year && !run.is_out_of_money() && !liabilities.is_over(&run)
-        {
-            run.advance(&mut liabilities)?;
-        }
-        Ok(layout::lay_out(start, run, &liabilities))
+        Ok(Self {
+            projected_to: Some(report.last),
+            graph: report.graph,
+            exhibits: report.exhibits,
+            notices: report.notices.into_iter().chain(start.notices).collect(),
+            ..start
+        })
     }
+}
+
+fn prepare(
+    census: Census<'_>,
+    valuation: &Valuation,
+    source: Option<LiabilitySource>,
+    scenario: &Scenario,
+) -> Result<Setting> {
+    let (first, last) = (valuation.year, start::last_year(valuation, scenario)?);
+    start::refuse_later_what_if(census.fund, valuation)?;
+    let computations = Computations::of(census, valuation.as_of, source)?;
+    let mut fund = census.fund.projected_from(valuation.as_of);
+    if let Benefits::Streams(streams) = &scenario.benefits {
+        members::certify_where_missing(&mut fund, valuation, streams);
+    }
+    let graph = &DerivedYears::with_computed(&fund, valuation.as_of, &computations)?.graph;
+    start::require(graph, first, Id::FundingContribution)?;
+    let bases = (first..=last).map(|year| fund.basis_at(valuation.calendar.end(year)));
+    let bases = bases.collect::<Result<Vec<_>>>()?;
+    let start = Start { census, graph, year: first, bases: &bases };
+    let members = members::project(&start, scenario)?;
+    let expenses = scenario.expenses.or(start.figure(flow(Kind::Expense))).unwrap_or_default();
+    Ok(Setting { fund, computations, first, bases, members, expenses })
 }

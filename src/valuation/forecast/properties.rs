@@ -4,8 +4,9 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use rust_decimal::Decimal;
 
-use super::{Scenario, Sponsor};
+use super::{Benefits, Scenario, Sponsor};
 use crate::census::Census;
+use crate::progress::Observer;
 use crate::valuation::Valuation;
 use crate::valuation::properties::{NoBlocks, fund_of};
 
@@ -22,6 +23,22 @@ const PAYMENTS: &[&str] = &[
     "amortization.method = 'level-percent'\namortization.growth = 0.03",
     "amortization.method = 'level-percent'\namortization.growth = 0.025\namortization.timing = 'mid-year'",
 ];
+
+/// All as assumed, with pay and benefits growing 2% a year.
+pub(in crate::valuation::forecast) fn trend(last_year: i32) -> Scenario {
+    let growth = Decimal::new(2, 2);
+    Scenario {
+        last_year: Some(last_year),
+        years: None,
+        returns: Vec::new(),
+        sponsor: Sponsor::Full,
+        expenses: None,
+        payroll_growth: Some(growth),
+        benefits: Benefits::Trend(growth),
+        study: None,
+        observer: Observer::default(),
+    }
+}
 
 proptest! {
     #![proptest_config(ProptestConfig { cases: 6, max_shrink_iters: 0, rng_seed: RngSeed::Fixed(1965), failure_persistence: None, ..ProptestConfig::default() })]
@@ -49,8 +66,7 @@ proptest! {
                 90_000_000 + unfunded
             );
             let last_year = 2020 + years + 3;
-            let growth = Some(Decimal::new(2, 2));
-            let scenario = Scenario { last_year, returns: Vec::new(), sponsor: Sponsor::Full, expenses: None, payroll_growth: growth, benefit_growth: growth };
+            let scenario = trend(last_year);
             let fund = fund_of(&plan, &events);
             let projected = Valuation::projection(Census::new(&fund, &NoBlocks), fund.calendar().end(2020), None, &scenario).unwrap();
             let figure = |id: String| projected.figure(&id).unwrap_or_else(|| panic!("no {id} under\n{plan}"));

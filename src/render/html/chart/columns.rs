@@ -20,6 +20,8 @@ pub(crate) enum Mark {
     /// On top of the stacked series before it. Its values are not negative.
     Stacked,
     Line,
+    /// One edge of a shaded range, which is two of these in a row with one name and tone.
+    Edge,
 }
 
 pub(crate) struct Series {
@@ -60,7 +62,10 @@ impl Columns<'_> {
 
         let mut shapes = plot.frame();
         let is_line = |series: &Series| series.mark == Mark::Line;
-        let bars = (0..self.series.len()).filter(|&position| !is_line(&self.series[position]));
+        let edges: Vec<_> = self.series.iter().filter(|series| series.mark == Mark::Edge).collect();
+        shapes.extend(edges.as_chunks().0.iter().filter_map(|&[low, high]| plot.range(low, high)));
+        let is_bar = |series: &Series| matches!(series.mark, Mark::Bar | Mark::Stacked);
+        let bars = (0..self.series.len()).filter(|&position| is_bar(&self.series[position]));
         shapes.extend(bars.flat_map(|position| plot.bars(position)));
         // The first line is drawn last, on top.
         let lines = self.series.iter().rev().filter(|series| is_line(series));
@@ -70,11 +75,13 @@ impl Columns<'_> {
             tone: series.tone,
             is_line: is_line(series),
         };
+        let mut legend: Vec<_> = self.series.iter().map(key).collect();
+        legend.dedup_by(|a, b| a.name == b.name);
         Some(Chart {
             title: self.title.into(),
             above: plot.scale.title(self.counted),
             below: self.across.into(),
-            legend: self.series.iter().map(key).collect(),
+            legend,
             layout: "columns",
             height: HEIGHT + 22.0,
             shapes,
@@ -166,6 +173,21 @@ impl Plot<'_> {
             Some(Shape::Bar { x, y: from.min(to), width, height: (to - from).abs(), meaning })
         };
         (self.first..=self.last).filter_map(bar).collect()
+    }
+
+    fn range(&self, low: &Series, high: &Series) -> Option<Shape> {
+        let corner = |series: &Series, at| {
+            Some(format!("{:.2},{:.1}", self.x(at), self.y(series.point(at)?.value)))
+        };
+        let along = (self.first..=self.last).filter_map(|at| corner(low, at));
+        let back = (self.first..=self.last).rev().filter_map(|at| corner(high, at));
+        let corners: Vec<_> = along.chain(back).collect();
+        let meaning = Meaning { tone: low.tone, tip: low.name.clone(), fig: None };
+        (corners.len() > 2).then(|| Shape::Area {
+            corners: corners.join(" "),
+            height: HEIGHT,
+            meaning,
+        })
     }
 
     fn line(&self, series: &Series) -> Vec<Shape> {

@@ -29,13 +29,15 @@ impl Point {
     }
 }
 
-/// The three differ in lightness as well as hue, so they stay apart in grey and to every eye.
+/// They differ in lightness as well as hue, so they stay apart in grey and to every eye.
 #[derive(Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Tone {
     Dark,
     Gold,
     Pale,
+    /// For a range within a pale one.
+    Middling,
 }
 
 #[derive(Serialize)]
@@ -71,6 +73,7 @@ struct Meaning {
 enum Shape {
     Bar { x: f64, y: f64, width: f64, height: f64, meaning: Meaning },
     Dot { x: f64, y: f64, meaning: Meaning },
+    Area { corners: String, height: f64, meaning: Meaning },
     Band { x: f64, y: f64, width: f64, height: f64 },
     Line { from: (f64, f64), to: (f64, f64), class: &'static str, tone: Option<Tone> },
     Text { x: f64, y: f64, class: &'static str, text: String },
