@@ -63,4 +63,5 @@ pub(crate) use crate::plan::encoding_named;
 pub use crate::plan::{DateOrder, DecimalMark};
 pub use crate::progress::Progress;
 pub use crate::review::{Drift, EventSource, ListedEvent, Verdict, YearCheck, YearStatus};
+pub use crate::valuation::forecast::Distribution;
 pub use crate::valuation::{Break, LiabilitySource, Sponsor};

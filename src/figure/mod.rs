@@ -1,6 +1,7 @@
 //! A figure is a value with its derivation. Each formula is written once, as an [`Expr`]; the
 //! number, its caption, `explain` and the workbook's formula are all read from it.
 
+pub(crate) mod compile;
 mod evaluate;
 mod exhibit;
 mod expr;

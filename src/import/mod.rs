@@ -10,12 +10,14 @@ pub(crate) mod xtbml;
 mod census;
 mod classify;
 mod events;
+mod forecast;
 mod input;
 mod mapping;
 mod mortality;
 mod options;
 mod plan;
 mod published;
+mod return_paths;
 mod source;
 pub(crate) mod spelling;
 mod statement;
@@ -26,10 +28,12 @@ pub(crate) use census::{CensusRow, read_census};
 pub(crate) use classify::{FileKind, classify};
 pub(crate) use event_reader::EventReader;
 pub(crate) use events::kind_named;
+pub(crate) use forecast::{Entrant, Streams, read_entrants, read_streams};
 pub(crate) use input::Input;
 pub(crate) use options::ReadOptions;
 pub(crate) use plan::read_plan;
 pub(crate) use published::{Published, read_published};
+pub(crate) use return_paths::{MAX_PATHS, ReturnPaths, read_return_paths};
 pub(crate) use statement::{
     Statement, StatementLine, StatementMapping, read_statement, read_statements,
 };

@@ -59,7 +59,7 @@ impl StatedTiers {
 
 pub(crate) struct Tier {
     pub name: String,
-    members: TierMembers,
+    pub members: TierMembers,
     /// With everyone's, where it states none of its own.
     pub terms: Terms,
 }

@@ -70,6 +70,13 @@ impl Inputs {
         Self { years }
     }
 
+    /// Takes a figure in place of events of a projected year, all of them on `date`.
+    pub fn supply(&mut self, year: i32, fig: Fig, selection: Selection, date: Date) {
+        let category = selection.category.clone();
+        let input = Input { fig, selection, category, only_date: Some(date), cent_days: 0 };
+        self.years.entry((input.selection.kind, year)).or_default().push(input);
+    }
+
     pub fn first_year(&self) -> Option<i32> {
         self.years.keys().map(|(_, year)| *year).min()
     }

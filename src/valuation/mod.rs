@@ -8,7 +8,7 @@ mod assets;
 mod categories;
 mod computed;
 mod exhibits;
-mod forecast;
+pub(crate) mod forecast;
 mod funding;
 mod inputs;
 mod interest;

@@ -12,6 +12,7 @@ use super::sheet::{Break, Remarks, Sheet};
 use crate::calendar::Date;
 use crate::error::Result;
 use crate::figure::{Fig, FigureGraph};
+use crate::plan::Basis;
 use crate::replay::Fund;
 use crate::valuation::ids::Id;
 
@@ -20,6 +21,10 @@ pub(crate) struct DerivedYears {
     pub graph: FigureGraph,
     /// From the year before the first that the ledger knows of.
     pub(super) remarks: BTreeMap<i32, Remarks>,
+    /// A projection supplies those of each later year, and then calls [`Self::derive_next`].
+    pub(super) inputs: Inputs,
+    /// Of the last year derived.
+    basis: Basis,
 }
 
 impl DerivedYears {
@@ -38,26 +43,39 @@ impl DerivedYears {
         let mut graph = FigureGraph::default();
         let inputs = Inputs::gather(fund, date, &mut graph);
         let first = inputs.first_year().map_or(last, |first| first.min(last)) - 1;
-        let mut remarks = BTreeMap::new();
-        let mut opening_basis = fund.basis_at(calendar.end(first - 1))?;
+        let basis = fund.basis_at(calendar.end(first - 1))?;
+        let mut years = Self { graph, remarks: BTreeMap::new(), inputs, basis };
         for year in first..=last {
-            let date = calendar.end(year).min(date);
-            let basis = fund.basis_at(date)?;
-            let mut sheet = Sheet::new(&mut graph, &inputs, fund, date, &basis, &opening_basis);
-            sheet.computed = computations.get(year);
-            sheet.census_fault = computations.fault(year);
-            derive_year(&mut sheet);
-            if year == last && !sheet.is_interim() {
-                layers::derive_schedule(&mut sheet);
-                schedules::derive(&mut sheet, first);
-                npo::derive(&mut sheet, first);
-                accounting::derive_latest(&mut sheet);
-                risk::derive_latest(&mut sheet);
-            }
-            remarks.insert(year, sheet.remarks);
-            opening_basis = basis;
+            years.derive_next(fund, calendar.end(year).min(date), computations, year == last)?;
         }
-        Ok(Self { graph, remarks })
+        Ok(years)
+    }
+
+    /// Derives the year after the last, up to `date`; if `is_last`, with what only a report's needs.
+    pub(super) fn derive_next(
+        &mut self,
+        fund: &Fund,
+        date: Date,
+        computations: &Computations,
+        is_last: bool,
+    ) -> Result<()> {
+        let basis = fund.basis_at(date)?;
+        let mut sheet = Sheet::new(&mut self.graph, &self.inputs, fund, date, &basis, &self.basis);
+        let year = sheet.year;
+        let first = self.remarks.keys().next().map_or(year, |&first| first);
+        sheet.computed = computations.get(year);
+        sheet.census_fault = computations.fault(year);
+        derive_year(&mut sheet);
+        if is_last && !sheet.is_interim() {
+            layers::derive_schedule(&mut sheet);
+            schedules::derive(&mut sheet, first);
+            npo::derive(&mut sheet, first);
+            accounting::derive_latest(&mut sheet);
+            risk::derive_latest(&mut sheet);
+        }
+        self.remarks.insert(year, sheet.remarks);
+        self.basis = basis;
+        Ok(())
     }
 
     /// The breaks that arise in a year.

@@ -172,5 +172,10 @@ tables! {
         InvestmentIncome "investment_income",
         Benefits "benefits",
         Loss "loss",
+        Payroll "payroll",
+        NormalCost "normal_cost",
+        ContributionPct "contribution_pct",
+        PaidPct "paid_pct",
+        NetAmortization "net_amortization",
     }
 }

@@ -65,12 +65,15 @@ fn external_flows(sheet: &Sheet<'_>) -> (Invested, bool) {
         let is_total =
             flow.only_date.is_some() && sheet.basis.assets.timing_of(kind) == Timing::MidYear;
         has_totals |= is_total;
-        for posted in sheet.fund.select(&flow.selection) {
+        let posted = sheet.fund.select(&flow.selection);
+        let posted =
+            posted.map(|posted| (posted.total.key.date, money::dollars(posted.total.cents)));
+        let supplied = flow.only_date.zip(sheet.value(flow.fig)).filter(|_| sheet.is_projected());
+        for (date, dollars) in supplied.into_iter().chain(posted.filter(|_| supplied.is_none())) {
             let half_days = match is_total {
                 true => sheet.calendar.days_in(sheet.year),
-                false => 2 * sheet.date.days_since(posted.total.key.date),
+                false => 2 * sheet.date.days_since(date),
             };
-            let dollars = money::dollars(posted.total.cents);
             *invested.entry(half_days).or_default() +=
                 if kind.nature() == Nature::Inflow { dollars } else { -dollars };
         }
