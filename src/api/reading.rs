@@ -42,7 +42,13 @@ impl Reading {
         let encoding = self.encoding.as_deref().map(encoding_named).transpose();
         let Self { date_order, decimal_mark, .. } = *self;
         let encoding = encoding.map_err(Error::refused)?;
-        Ok(ReadOptions { sheet: self.sheet.clone(), date_order, decimal_mark, encoding })
+        Ok(ReadOptions {
+            sheet: self.sheet.clone(),
+            date_order,
+            decimal_mark,
+            encoding,
+            numbered_by_date: None,
+        })
     }
 
     /// For a file that holds no events.

@@ -14,6 +14,8 @@ pub(crate) struct ReadOptions {
     pub decimal_mark: Option<DecimalMark>,
     /// For text that is neither marked nor UTF-8.
     pub encoding: Option<&'static Encoding>,
+    /// If the columns are known by number and not by name: that of the dates, from 0.
+    pub numbered_by_date: Option<usize>,
 }
 
 impl ReadOptions {
@@ -31,7 +33,7 @@ impl ReadOptions {
         let mut stated = FileConventions::default();
         plan_key(key).ok().and_then(|found| stated.set(found.key, key, value)).transpose()?;
         let FileConventions { date_order, decimal_mark, encoding } = stated;
-        *self = self.or(&Self { sheet: None, date_order, decimal_mark, encoding });
+        *self = self.or(&Self { date_order, decimal_mark, encoding, ..Self::default() });
         Ok(())
     }
 
@@ -41,6 +43,7 @@ impl ReadOptions {
             date_order: self.date_order.or(other.date_order),
             decimal_mark: self.decimal_mark.or(other.decimal_mark),
             encoding: self.encoding.or(other.encoding),
+            numbered_by_date: self.numbered_by_date.or(other.numbered_by_date),
         }
     }
 }
