@@ -11,7 +11,7 @@ mod key;
 pub(crate) mod keys;
 mod mortality;
 mod number;
-mod rules;
+pub(crate) mod rules;
 pub(crate) mod setting;
 mod spelling;
 mod tiers;

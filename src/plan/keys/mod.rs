@@ -64,11 +64,12 @@ pub(crate) const TOPICS: &[Topic] = &[
 ];
 
 /// The first parts of the keys that a report lists as provisions, each with its heading there.
-pub(crate) const PROVISIONS: [(&str, &str); 6] = [
+pub(crate) const PROVISIONS: [(&str, &str); 7] = [
     ("active", "Active members"),
     ("tier", "Tiers"),
     ("benefit", "Benefits"),
     ("allowance", "Allowances"),
+    ("form", "Forms of payment"),
     ("contribution", "Contributions"),
     ("target_ratio", ""),
 ];
