@@ -3,15 +3,16 @@
 use std::io::Write;
 use std::path::Path;
 
-use crate::durable::{self, Publish};
+use crate::durable::{self, Publish, Written};
 use crate::store::{Head, Item, Sink, Store, export};
-use crate::{Commit, Damage, Draft, Error, Hash, Options, Result, location};
+use crate::{Commit, Damage, Draft, Error, Hash, Options, Result, clock, location};
 
 /// An open ledger, as it stood at one head.
 pub struct Ledger {
     store: Box<dyn Store>,
     /// Never empty: commit 0 is always there.
     commits: Vec<Commit>,
+    notify: fn(&str),
 }
 
 /// What is left of a history once every byte of it has been checked.
@@ -34,20 +35,25 @@ impl Ledger {
         let mut store = location::create(location, options)?;
         let item = Item::Record { commit: commit.as_head(), bytes: &record };
         store.append(None, commit.as_head(), &mut |sink| sink(item))?;
-        Ok(Self { store, commits: vec![commit] })
+        Ok(Self { store, commits: vec![commit], notify: options.notify })
+    }
+
+    /// Until it is refreshed it has no commit.
+    fn unread(store: Box<dyn Store>, options: &Options) -> Self {
+        Self { store, commits: Vec::new(), notify: options.notify }
     }
 
     /// Opens the ledger in a directory, in an export or at a `postgres://` URL, and checks every
     /// commit record against the head.
     pub fn open(location: &Path, options: &Options) -> Result<Self> {
-        let mut ledger = Self { store: location::open(location, options)?, commits: Vec::new() };
+        let mut ledger = Self::unread(location::open(location, options)?, options);
         ledger.refresh()?;
         Ok(ledger)
     }
 
     /// Opens a ledger that may be damaged, checks every record and block, and keeps what is intact.
     pub fn salvage(location: &Path, options: &Options) -> Result<Salvage> {
-        let mut ledger = Self { store: location::open(location, options)?, commits: Vec::new() };
+        let mut ledger = Self::unread(location::open(location, options)?, options);
         let mut damage = damage_in(ledger.refresh())?;
         let bad = |damage: &Option<Damage>| damage.as_ref().map_or(u64::MAX, |it| it.commit);
         let Some(ledger) = ledger.before(bad(&damage)) else {
@@ -55,6 +61,46 @@ impl Ledger {
         };
         damage = damage_in(ledger.feed(&mut |_| Ok(())))?.or(damage);
         Ok(Salvage { intact: ledger.before(bad(&damage)), damage })
+    }
+
+    /// Like [`Ledger::salvage`], but it keeps the longest intact history that a directory's volumes
+    /// hold, even where its `HEAD` file is behind them, ahead of them or lost. That history can
+    /// only be read. Any damage is laid at the commit after it.
+    pub fn recover(location: &Path, options: &Options) -> Result<Salvage> {
+        let Salvage { intact, mut damage } = Self::salvage(location, options)?;
+        let store = location::open(location, options)?;
+        if damage.is_none() {
+            damage = damage_in(store.require_nothing_stray())?;
+        }
+        let Some(longest) = store.longest_history(damage.is_some())? else {
+            return Ok(Salvage { intact, damage });
+        };
+        let mut longest = Self::unread(longest, options);
+        longest.refresh()?;
+        if intact.as_ref().is_some_and(|it| it.commits.len() >= longest.commits.len()) {
+            return Ok(Salvage { intact, damage });
+        }
+        let damage = damage.map(|it| Damage::new(longest.commits.len() as u64, it.reason));
+        Ok(Salvage { intact: Some(longest), damage })
+    }
+
+    /// Fails if its directory also holds commits of another history, as when two copies of a ledger
+    /// were both appended to and then mixed. Opening does not look for those; an append does.
+    pub fn require_nothing_stray(&self) -> Result<()> {
+        self.store.require_nothing_stray()
+    }
+
+    /// Returns once the head is as safe as an append makes it. A writer that finds its work already
+    /// done asks this, since whoever did it may have been cut off before that was so.
+    pub fn require_durable(&self) -> Result<()> {
+        self.store.require_durable(self.head().as_head())
+    }
+
+    /// The last commit that was made by `time`, in microseconds since 1970 UTC. One whose time is
+    /// out of order with the rest counts only from the next one that is in order.
+    pub fn known_at(&self, time: i64) -> Option<&Commit> {
+        let times: Vec<_> = self.commits.iter().map(|commit| commit.content().time).collect();
+        clock::last_known(&times, time, clock::now()).map(|number| &self.commits[number])
     }
 
     /// The same ledger, seen only as far as the commit before `commit`. Nothing stored changes.
@@ -125,7 +171,11 @@ impl Ledger {
         mut read_block: impl FnMut(usize) -> std::io::Result<Vec<u8>>,
     ) -> Result<&Commit> {
         let from = self.head().as_head();
-        draft.time = draft.time.max(self.head().content().time);
+        let parent_time = self.head().content().time;
+        let runs_back = draft.time < parent_time.saturating_sub(clock::SKEW);
+        if !runs_back {
+            draft.time = draft.time.max(parent_time);
+        }
         let (commit, record) = Commit::seal(from.number + 1, from.hash, draft)?;
         self.store.append(Some(from), commit.as_head(), &mut |sink| {
             feed_commit(&commit, &record, sink, |position| {
@@ -136,6 +186,14 @@ impl Ledger {
                 Err(Error::Storage(format!("block {position} changed before it was stored")))
             })
         })?;
+        if runs_back {
+            (self.notify)(&format!(
+                "warning: commit {} is dated before commit {}, so this computer's clock is wrong \
+                 or that one's was. Both keep their times; `vested log` shows them",
+                commit.number(),
+                from.number
+            ));
+        }
         self.commits.push(commit);
         Ok(self.head())
     }
@@ -145,7 +203,7 @@ impl Ledger {
     pub fn copy_to(&self, location: &Path, options: &Options) -> Result<Self> {
         let mut store = location::create(location, options)?;
         store.append(None, self.head().as_head(), &mut |sink| self.feed(sink))?;
-        Ok(Self { store, commits: self.commits.clone() })
+        Ok(Self { store, commits: self.commits.clone(), notify: options.notify })
     }
 
     /// Writes the whole history as an export, checking every byte on the way.
@@ -155,7 +213,18 @@ impl Ledger {
 
     /// Writes an export to a file, durably. On any failure the file is left as it was.
     pub fn export_to(&self, path: &Path) -> Result<()> {
-        durable::write_whole(path, Publish::Replacing, |out| self.export(out))
+        let publish = Publish::ReplacingAndClosedToOthers;
+        if let Written::Unsynced(why) = durable::write_whole(path, publish, |out| self.export(out))?
+        {
+            (self.notify)(&format!("warning: {why}"));
+        }
+        Ok(())
+    }
+
+    /// Refuses if `path` holds an export with a commit that this history lacks: a longer history,
+    /// one that went another way, or another ledger's.
+    pub fn require_supersedes(&self, path: &Path) -> Result<()> {
+        export::require_contained(path, &self.commits)
     }
 
     fn feed(&self, sink: &mut Sink<'_>) -> Result<()> {

@@ -136,7 +136,7 @@ impl Checkpoint {
 
     /// Writes it to a file, durably. On any failure the file is left as it was.
     pub fn write(&self, path: &Path) -> Result<()> {
-        write_whole(path, Publish::Replacing, |out| writeln!(out, "{self}").at(path))
+        write_whole(path, Publish::Replacing, |out| writeln!(out, "{self}").at(path))?.or_fail()
     }
 }
 

@@ -48,7 +48,8 @@ impl BlockRef {
 #[derive(Clone, Debug, Default, PartialEq, Eq, bincode::Encode, bincode::Decode)]
 #[non_exhaustive]
 pub struct Draft {
-    /// Microseconds since 1970 UTC. The ledger raises it to its parent's, so time never runs back.
+    /// Microseconds since 1970 UTC. If it is up to a minute before its parent's, the ledger raises
+    /// it to that; further back, one of the two clocks was wrong, and it is kept as given.
     pub time: i64,
     /// Who made the commit.
     pub author: String,

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::time::Duration;
 
 /// The result of a ledger operation.
-pub type Result<T> = std::result::Result<T, Error>;
+pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why a ledger operation failed.
 #[derive(Debug, thiserror::Error)]

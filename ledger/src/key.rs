@@ -19,7 +19,16 @@ const MAX_FILE_BYTES: u64 = 64 << 10;
 pub(crate) fn read_small_text(path: &Path) -> Result<String> {
     let bytes = read_at_most(path, MAX_FILE_BYTES)
         .map_err(|error| Error::Refused(format!("cannot read {}: {error}", path.display())))?;
-    Ok(String::from_utf8_lossy(&bytes).trim_start_matches('\u{feff}').trim().into())
+    let utf16 = |unit: fn([u8; 2]) -> u16| {
+        String::from_utf16_lossy(&Vec::from_iter(bytes.as_chunks().0.iter().copied().map(unit)))
+    };
+    // Notepad and PowerShell's `>` save UTF-16. These files start with an ASCII character.
+    let text = match bytes[..] {
+        [0xff, 0xfe, ..] | [1..=0xff, 0, ..] => utf16(u16::from_le_bytes),
+        [0xfe, 0xff, ..] | [0, 1..=0xff, ..] => utf16(u16::from_be_bytes),
+        _ => String::from_utf8_lossy(&bytes).into_owned(),
+    };
+    Ok(text.trim_start_matches('\u{feff}').trim().into())
 }
 
 fn failure(error: impl fmt::Display) -> Error {
@@ -52,7 +61,8 @@ impl SecretKey {
         // Without the public half, which some versions of OpenSSL cannot read.
         let bytes = KeypairBytes { secret_key: self.0.to_bytes(), public_key: None };
         let pem = bytes.to_pkcs8_pem(LineEnding::LF).map_err(failure)?;
-        write_whole(path, Publish::NewAndPrivate, |out| out.write_all(pem.as_bytes()).at(path))
+        write_whole(path, Publish::NewAndPrivate, |out| out.write_all(pem.as_bytes()).at(path))?
+            .or_fail()
     }
 
     /// The key that checks this one's signatures.
@@ -91,7 +101,7 @@ impl PublicKey {
     /// Writes a new PEM file. It never replaces one.
     pub fn write(&self, path: &Path) -> Result<()> {
         let pem = self.0.to_public_key_pem(LineEnding::LF).map_err(failure)?;
-        write_whole(path, Publish::New, |out| out.write_all(pem.as_bytes()).at(path))
+        write_whole(path, Publish::New, |out| out.write_all(pem.as_bytes()).at(path))?.or_fail()
     }
 
     pub(crate) fn signed(&self, message: &[u8], signature: &[u8; 64]) -> bool {

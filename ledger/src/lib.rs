@@ -4,8 +4,10 @@
 //! before it, and every read checks what it reads. A ledger lives in a directory (sled), in
 //! PostgreSQL, or, for reading only, in an export. This crate knows nothing of pensions.
 
+mod access;
 mod chain;
 mod checkpoint;
+mod clock;
 mod commit;
 mod durable;
 mod error;
@@ -15,10 +17,12 @@ mod location;
 mod options;
 mod panics;
 mod store;
+mod temporary;
 
 pub use chain::{Ledger, Salvage};
 pub use checkpoint::{Checkpoint, Mismatch};
 pub use commit::{BlockRef, Commit, Draft, MAX_BLOCK_BYTES, Source};
+pub use durable::WholeFile;
 pub use error::{Damage, Error, Result};
 pub use hash::Hash;
 pub use key::{PublicKey, SecretKey};

@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::store::Store;
 use crate::store::export::ExportStore;
 use crate::store::postgres::{PostgresStore, Target};
-use crate::store::sled::SledStore;
+use crate::store::sled::{Branch, SledStore};
 use crate::{Error, Options, Result};
 
 /// A location as it may be printed: a database URL loses its password and its options.
@@ -33,7 +33,10 @@ pub(crate) fn open(location: &Path, options: &Options) -> Result<Box<dyn Store>>
     Ok(match target(location)? {
         Some(target) => Box::new(PostgresStore::connect(target, options)?),
         None if location.is_file() => Box::new(ExportStore::open(location)?),
-        None => Box::new(SledStore::at(location, options)),
+        None => match Branch::of_volume(location)? {
+            Some(branch) => Box::new(branch),
+            None => Box::new(SledStore::at(location, options)),
+        },
     })
 }
 

@@ -25,6 +25,7 @@ use crate::history::History;
 #[derive(Clone, Debug, Default)]
 pub struct ExportRequest {
     pub(crate) intact: bool,
+    pub(crate) force: bool,
 }
 
 /// What an [`ExportRequest`] wrote.
@@ -33,7 +34,7 @@ pub struct ExportRequest {
 pub struct Exported {
     /// The last commit written; `None` if none is intact, and then nothing was.
     pub revision: Option<Revision>,
-    /// Why later commits were left out.
+    /// What is wrong with the ledger; any commits from there on were left out.
     pub damage: Option<Damage>,
 }
 
@@ -44,8 +45,10 @@ impl ExportRequest {
     }
 
     setters! { request;
-        /// Whether to write the commits before the first bad one, if the history is damaged.
+        /// Whether to write the longest intact history that is stored, if the ledger is damaged.
         fn intact(is_salvage: bool) => request.intact = is_salvage;
+        /// Whether to replace an export of a longer history, or of another ledger.
+        fn force(is_forced: bool) => request.force = is_forced;
     }
 
     /// Writes `file` durably. On any failure it is left as it was.
@@ -56,6 +59,9 @@ impl ExportRequest {
         file: impl AsRef<Path>,
     ) -> Result<Exported> {
         self.write(location.as_ref(), options, |ledger| {
+            if !self.force {
+                ledger.require_supersedes(file.as_ref())?;
+            }
             options.access.observer.during("Exporting", || ledger.export_to(file.as_ref()))
         })
     }
@@ -81,7 +87,7 @@ impl ExportRequest {
             let ledger = vested_ledger::Ledger::open(location, &options.access.store)?;
             return Ok(Exported { revision: Some(written(&ledger)?), damage: None });
         }
-        let found = History::examine(location, &options.access)?;
+        let found = History::longest_intact(location, &options.access)?;
         let revision = found.intact.map(|(history, _)| written(history.ledger())).transpose()?;
         Ok(Exported { revision, damage: found.damage.map(Damage::of) })
     }

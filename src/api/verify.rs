@@ -147,6 +147,7 @@ impl Verified {
 impl Ledger {
     /// Checks every stored byte and total, and returns the number of events.
     pub fn verify(&self) -> Result<u64> {
+        self.history.ledger().require_nothing_stray()?;
         self.history.verify()
     }
 }

@@ -13,13 +13,17 @@ pub(super) struct Args {
     /// The file to write; - is standard output
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
-    /// If the history is damaged, write the commits before the first bad one
+    /// If the ledger is damaged, write the longest intact history that it holds
     #[arg(long)]
     intact: bool,
+    /// Replace FILE even if it holds a longer history, or another ledger's
+    #[arg(long)]
+    force: bool,
 }
 
 pub(super) fn run(location: &Location, args: Args) -> Result<Status> {
-    let (request, options) = (ExportRequest { intact: args.intact }, location.options());
+    let request = ExportRequest { intact: args.intact, force: args.force };
+    let options = location.options();
     let mut outcome = None;
     if args.output == Path::new("-") {
         Destination::default().write(|out| {
@@ -38,9 +42,11 @@ pub(super) fn run(location: &Location, args: Args) -> Result<Status> {
     let Some(Exported { revision, damage: Some(damage), .. }) = outcome else {
         return Ok(Status::Clean);
     };
-    if revision.is_none() {
-        warn("error: no commit is intact, so nothing was written");
-    }
-    warn(&format!("warning: {damage}\nThat commit and any after it were left out."));
+    warn(&match revision {
+        None => format!("error: {damage}\nNo commit is intact, so nothing was written."),
+        Some(_) => format!(
+            "warning: {damage}\nEvery commit before that one was saved; any from there on were left out."
+        ),
+    });
     Ok(Status::Finding)
 }

@@ -5,7 +5,7 @@ use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use super::status::Status;
-use crate::api::Recorded;
+use crate::api::{Recorded, WholeFile};
 use crate::render::{Format, Report, lines_for_terminal};
 use crate::{Error, Problem, Result, Valuation};
 
@@ -79,14 +79,9 @@ fn write_file(path: &Path, produce: impl FnOnce(&mut dyn Write) -> Result<()>) -
     if fs::symlink_metadata(path).is_ok_and(|found| !found.is_file()) {
         return buffered(File::create(path)?, produce);
     }
-    let folder =
-        path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let partial = tempfile::Builder::new()
-        .prefix(".vested-")
-        .make_in(folder, |name| File::create_new(name))?;
-    buffered(partial.as_file(), produce)?;
-    partial.persist(path).map_err(io::Error::from)?;
-    Ok(())
+    let file = WholeFile::create(path)?;
+    buffered(file.as_file(), produce)?;
+    Ok(file.finish()?)
 }
 
 impl clap::ValueEnum for Format {

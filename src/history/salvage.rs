@@ -17,24 +17,40 @@ pub(crate) struct Examined {
 impl History {
     /// Like `open` and then `verify`, but damage is a result and not an error.
     pub fn examine(location: &Path, access: &Access) -> Result<Examined> {
-        let (mut opened, mut damage) = (Self::open(location, access), None);
+        let checked = Self::open(location, access).and_then(|history| {
+            history.ledger().require_nothing_stray()?;
+            history.counted()
+        });
+        match checked {
+            Ok(whole) => Ok(Examined { intact: Some(whole), damage: None }),
+            Err(Error::Damaged { .. }) => Self::longest_intact(location, access),
+            Err(other) => Err(other),
+        }
+    }
+
+    /// The longest history in the store that passes every check, even if it goes past the head.
+    pub fn longest_intact(location: &Path, access: &Access) -> Result<Examined> {
+        let (mut damage, mut end) = (None::<Damage>, u64::MAX);
         // The first fault met need not be the earliest. Each round looks only before the last one.
         loop {
-            let met = match opened.and_then(|history| Ok((history.verify()?, history))) {
-                Ok((events, history)) => {
-                    return Ok(Examined { intact: Some((history, events)), damage });
-                }
-                Err(Error::Damaged { commit, reason }) => Damage::new(commit, reason),
-                Err(other) => return Err(other),
+            let recovered = Ledger::recover(location, &access.store)?;
+            damage = damage.or(recovered.damage);
+            let Some(ledger) = recovered.intact.and_then(|ledger| ledger.before(end)) else {
+                return Ok(Examined { intact: None, damage });
             };
-            let salvage = Ledger::salvage(location, &access.store)?;
-            let first = salvage.damage.filter(|found| found.commit < met.commit).unwrap_or(met);
-            let before = salvage.intact.and_then(|ledger| ledger.before(first.commit));
-            damage = Some(first);
-            match before {
-                Some(ledger) => opened = Self::of(ledger, access),
-                None => return Ok(Examined { intact: None, damage }),
+            match Self::of(ledger, access).and_then(Self::counted) {
+                Ok(whole) => return Ok(Examined { intact: Some(whole), damage }),
+                Err(Error::Damaged { commit, reason }) => {
+                    end = commit.min(end - 1);
+                    damage = Some(Damage::new(commit, reason));
+                }
+                Err(other) => return Err(other),
             }
         }
+    }
+
+    fn counted(self) -> Result<(Self, u64)> {
+        let events = self.verify()?;
+        Ok((self, events))
     }
 }

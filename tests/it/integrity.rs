@@ -1,5 +1,7 @@
 //! `verify`, `checkpoint`, `keygen`, `export` and `restore`.
 
+mod mishaps;
+
 use std::fs;
 
 use vested_ledger::{Ledger, Options};

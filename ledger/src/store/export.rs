@@ -7,6 +7,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::{Feed, Head, Item, RecordVisitor, Store};
 use crate::commit::MAX_RECORD_BYTES;
+use crate::durable::read_at_most;
 use crate::error::At;
 use crate::{Commit, Damage, Error, Hash, Result};
 
@@ -28,6 +29,50 @@ pub(crate) fn write(head: Head, feed: &mut Feed<'_>, out: &mut dyn Write) -> Res
         }
         Item::Block { bytes, .. } => put(&[bytes]),
     })
+}
+
+/// Refuses if `path` holds an export with any commit that `commits` lack.
+pub(crate) fn require_contained(path: &Path, commits: &[Commit]) -> Result<()> {
+    if !path.is_file() {
+        return Ok(());
+    }
+    let refuse = |what: String| {
+        Err(Error::Refused(format!(
+            "{} {what}; write to another file, or give --force to replace it",
+            path.display()
+        )))
+    };
+    let start = match read_at_most(path, HEADER_BYTES + FRAME_BYTES) {
+        Ok(start) => start,
+        Err(error) => return refuse(format!("cannot be read to see what it holds ({error})")),
+    };
+    let Some((header, frame)) = start.split_at_checked(HEADER_BYTES as usize) else {
+        return Ok(());
+    };
+    let ours = commits.len() as u64 - 1;
+    let identity = frame.first_chunk().map(|hash| Hash::from(*hash));
+    match parse_header(header) {
+        None if !is_export(header) => Ok(()),
+        None => refuse("holds an export that is damaged, or from a newer version".into()),
+        Some(head) if head.number <= ours && commits[head.number as usize].hash() == head.hash => {
+            Ok(())
+        }
+        Some(_) if identity != Some(commits[0].hash()) => {
+            refuse("holds an export of another ledger".into())
+        }
+        Some(Head { number, .. }) if number > ours => refuse(format!(
+            "holds a longer history: it ends at commit {number}, and this one at commit {ours}"
+        )),
+        Some(Head { number, .. }) => {
+            refuse(format!("holds a history that differs from this one by commit {number}"))
+        }
+    }
+}
+
+/// A few wrong bytes are damage to an export; more make it some other kind of file.
+fn is_export(header: &[u8]) -> bool {
+    let wrong = MAGIC.iter().zip(header).filter(|(wanted, found)| wanted != found).count();
+    wrong <= header.len().min(MAGIC.len()) / 4
 }
 
 #[derive(Clone, Copy)]
@@ -61,9 +106,7 @@ impl ExportStore {
             Self { path: path.into(), file: Mutex::new(file), size, commits: Vec::new(), head };
         let header = store.read(Span { start: 0, length: size.min(HEADER_BYTES) })?;
         let header = header.unwrap_or_default();
-        // A few wrong bytes are damage to an export; more make it some other kind of file.
-        let wrong = MAGIC.iter().zip(&header).filter(|(wanted, found)| wanted != found).count();
-        if wrong > header.len().min(MAGIC.len()) / 4 {
+        if !is_export(&header) {
             let path = path.display();
             return Err(Error::Refused(format!("{path} is neither a ledger nor an export of one")));
         }

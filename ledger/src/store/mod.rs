@@ -43,6 +43,21 @@ pub(crate) trait Store: Send + Sync {
         Ok(())
     }
 
+    /// Fails if the store also holds commits that belong to another history.
+    fn require_nothing_stray(&self) -> Result<()> {
+        Ok(())
+    }
+
+    /// The longest intact history in the store, where that might not be the one under its head.
+    fn longest_history(&self, _is_damaged: bool) -> Result<Option<Box<dyn Store>>> {
+        Ok(None)
+    }
+
+    /// Returns once `head`, which was read from the store, is as safe as an append would make it.
+    fn require_durable(&self, _head: Head) -> Result<()> {
+        Ok(())
+    }
+
     /// Moves the head from `from` to `to`, all or nothing, and durably before it returns. Fails
     /// with `HeadMoved` if the head is no longer `from`. With no `from` it creates the ledger.
     fn append(&mut self, from: Option<Head>, to: Head, feed: &mut Feed<'_>) -> Result<()>;

@@ -53,6 +53,27 @@ fn only_the_trusted_key_s_own_signature_passes() {
 }
 
 #[test]
+fn a_checkpoint_and_a_key_are_read_as_notepad_and_powershell_save_them() {
+    let place = Place::directory();
+    let key = SecretKey::generate().unwrap();
+    let checkpoint = Checkpoint::of(&place.filled(1), Some(&key));
+    key.public_key().write(&place.file("key.pub")).unwrap();
+    let pem = fs::read_to_string(place.file("key.pub")).unwrap();
+    for unit in [u16::to_le_bytes, u16::to_be_bytes] {
+        for mark in ["\u{feff}", ""] {
+            let saved = |text: &str| {
+                let text = format!("{mark}{text}").replace('\n', "\r\n");
+                let bytes = Vec::from_iter(text.encode_utf16().flat_map(unit));
+                fs::write(place.file("saved"), bytes).unwrap();
+                place.file("saved")
+            };
+            assert_eq!(Checkpoint::read(&saved(&checkpoint.to_string())).unwrap(), checkpoint);
+            assert_eq!(PublicKey::read(&saved(&pem)).unwrap(), key.public_key());
+        }
+    }
+}
+
+#[test]
 fn a_key_file_is_private_and_never_replaced() {
     let place = Place::directory();
     let path = place.file("key");

@@ -52,6 +52,30 @@ fn it_is_read_but_never_added_to() {
 }
 
 #[test]
+fn only_a_history_that_holds_all_of_an_export_supersedes_it() {
+    let place = Place::directory();
+    let ((mut ledger, bytes, _), file) = (sample(&place), place.file("backup"));
+    ledger.require_supersedes(&file).unwrap();
+    fs::write(&file, &bytes).unwrap();
+    ledger.require_supersedes(&file).unwrap();
+
+    let shorter = place.open().unwrap().before(2).unwrap();
+    assert!(refusal(shorter.require_supersedes(&file)).contains("a longer history"));
+    let mut forked = shorter.copy_to(&place.file("fork"), &Default::default()).unwrap();
+    for _ in 0..2 {
+        append(&mut forked, &blocks_of(9)).unwrap();
+        assert!(refusal(forked.require_supersedes(&file)).contains("differs"));
+    }
+    let other = Place::directory();
+    assert!(refusal(other.filled(3).require_supersedes(&file)).contains("another ledger"));
+
+    append(&mut ledger, &blocks_of(3)).unwrap();
+    ledger.require_supersedes(&file).unwrap();
+    fs::write(&file, "date,event,amount\n".repeat(9)).unwrap();
+    ledger.require_supersedes(&file).unwrap();
+}
+
+#[test]
 fn a_failed_export_leaves_the_old_file() {
     let place = Place::directory();
     let (_, mut bytes, _) = sample(&place);

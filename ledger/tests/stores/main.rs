@@ -5,6 +5,7 @@
 mod checkpoint;
 mod directory;
 mod export;
+mod office;
 mod postgres;
 mod suite;
 mod support;

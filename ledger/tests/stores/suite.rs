@@ -26,6 +26,7 @@ on_each_store! {
     a_reader_keeps_its_commit_while_others_write,
     an_export_restores_to_the_same_bytes,
     a_failed_restore_leaves_no_ledger,
+    a_wrong_clock_dates_only_its_own_commit,
     a_writer_waits_no_longer_than_asked_and_a_reader_not_at_all,
 }
 
@@ -127,6 +128,21 @@ fn a_failed_restore_leaves_no_ledger(place: &Place) {
     assert!(matches!(outcome, Err(Error::Damaged(damage)) if damage.commit == 2));
     assert!(matches!(place.open(), Err(Error::NotFound(_))));
     assert_eq!(std::fs::read_dir(place.scratch.path()).unwrap().count(), 0);
+}
+
+fn a_wrong_clock_dates_only_its_own_commit(place: &Place) {
+    const DAY: i64 = 86_400_000_000;
+    let mut ledger = place.create();
+    for time in [10 * DAY, 900_000 * DAY, 12 * DAY, 12 * DAY - 5, 14 * DAY] {
+        let mut draft = Draft::default();
+        draft.time = time;
+        ledger.append(draft, |_| unreachable!()).unwrap();
+    }
+    let ledger = place.open().unwrap();
+    let days = ledger.commits().iter().map(|it| it.content().time / DAY);
+    assert_eq!(Vec::from_iter(days), [0, 10, 900_000, 12, 12, 14]);
+    let known = [9, 11, 13, 14].map(|day| ledger.known_at(day * DAY).unwrap().number());
+    assert_eq!(known, [0, 1, 4, 5]);
 }
 
 fn a_writer_waits_no_longer_than_asked_and_a_reader_not_at_all(place: &Place) {

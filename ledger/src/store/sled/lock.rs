@@ -1,12 +1,14 @@
 //! The writers' lock. The operating system drops it with the process, so it is never stale.
 
 use std::fs::{File, OpenOptions, TryLockError};
-use std::io::ErrorKind;
+use std::io::{self, ErrorKind};
 use std::path::Path;
 use std::sync::mpsc;
 use std::thread;
 use std::time::Duration;
 
+use crate::access::Access;
+use crate::durable::{sync_directory, sync_file};
 use crate::error::At;
 use crate::{Error, Options, Result};
 
@@ -18,10 +20,44 @@ const NOTICE_AFTER: Duration = Duration::from_millis(250);
 /// Held until it is dropped.
 pub(super) struct Lock(File);
 
+/// Opens the lock file, making it if need be so that every writer can.
+fn open(directory: &Path) -> io::Result<File> {
+    let path = directory.join(LOCK);
+    match File::create_new(&path) {
+        Ok(file) => {
+            Access::within(directory)?.of_file().give(&file);
+            Ok(file)
+        }
+        Err(error) if error.kind() == ErrorKind::AlreadyExists => {
+            OpenOptions::new().write(true).open(&path).or_else(|error| {
+                // Another user's may be closed to this one, who can write to the ledger even so.
+                tempfile::tempfile_in(directory).map_err(|_| error)?;
+                File::open(&path)
+            })
+        }
+        Err(error) => Err(error),
+    }
+}
+
 impl Lock {
+    /// Whether a writer is at work. One that arrives just now waits only for this call.
+    pub fn is_held(directory: &Path) -> bool {
+        let tried =
+            File::open(directory.join(LOCK)).map(|it| it.try_lock_shared().map(|()| Self(it)));
+        matches!(tried, Ok(Err(TryLockError::WouldBlock)))
+    }
+
+    /// Syncs the directory, and finds out before anything is written whether files can be synced.
+    pub fn sync(&self, directory: &Path) -> io::Result<()> {
+        match sync_file(&self.0) {
+            Err(error) if error.kind() != ErrorKind::PermissionDenied => Err(error),
+            _ => sync_directory(directory),
+        }
+    }
+
     pub fn acquire(directory: &Path, options: &Options) -> Result<Self> {
         let (path, shown) = (directory.join(LOCK), directory.display());
-        let file = match OpenOptions::new().write(true).create(true).truncate(false).open(&path) {
+        let file = match open(directory) {
             Err(error)
                 if matches!(
                     error.kind(),
@@ -34,7 +70,12 @@ impl Lock {
         };
         match file.try_lock() {
             Ok(()) => return Ok(Self(file)),
-            Err(TryLockError::Error(error)) => return Err(error).at(&path),
+            Err(TryLockError::Error(error)) => {
+                return Err(Error::Storage(format!(
+                    "{shown} cannot be locked ({error}), so two writers could undo each other's \
+                     commits. Keep the ledger on a local disk, or in PostgreSQL to share it"
+                )));
+            }
             Err(TryLockError::WouldBlock) => {}
         }
         // A blocking wait joins the system's queue; a writer that polls can be passed over for ever.

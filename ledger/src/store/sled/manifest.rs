@@ -6,7 +6,8 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use super::volume::{Key, MAX_FILE_BYTES, Seal};
-use crate::durable::read_at_most;
+use crate::access::Access;
+use crate::durable::{read_at_most, sync_file};
 use crate::error::At;
 use crate::store::Head;
 use crate::{Error, Result};
@@ -102,6 +103,14 @@ impl Manifest {
         self.records.iter().chain(&self.blocks)
     }
 
+    /// The volumes that `next` has taken into a new one: the last few of each series.
+    pub fn merged_into<'a>(&'a self, next: &'a Self) -> impl Iterator<Item = &'a Volume> {
+        let series = [(&self.records, &next.records), (&self.blocks, &next.blocks)];
+        series.into_iter().flat_map(|(old, new)| {
+            &old[old.iter().zip(new).take_while(|(old, new)| old == new).count()..]
+        })
+    }
+
     pub fn read(path: &Path) -> Result<Found> {
         let bytes = match read_at_most(path, MAX_BYTES) {
             Err(error)
@@ -114,11 +123,13 @@ impl Manifest {
             }
             other => other.at(path)?,
         };
-        let checked = str::from_utf8(&bytes).ok().and_then(|text| {
-            let (body, sum) = text.rsplit_once("check ")?;
-            (sum.strip_suffix('\n')? == blake3::hash(body.as_bytes()).to_hex().as_str())
-                .then_some(body)
-        });
+        // git and sync tools take it for text, and may change its line ends or mark it as UTF-8.
+        let text = String::from_utf8_lossy(&bytes).replace("\r\n", "\n").replace('\r', "\n");
+        let checked =
+            text.trim_start_matches('\u{feff}').rsplit_once("check ").and_then(|(body, sum)| {
+                let sum = sum.trim_end_matches('\n');
+                (sum == blake3::hash(body.as_bytes()).to_hex().as_str()).then_some(body)
+            });
         match checked.and_then(|body| body.split_once('\n')) {
             Some((FIRST_LINE, rest)) => Ok(Self::parse(rest).map_or(Found::Altered, Found::Sound)),
             Some(_) => Err(Error::newer_format(path.display())),
@@ -135,8 +146,16 @@ impl Manifest {
         Some(Self { head, records, blocks })
     }
 
+    /// One that a crash left may be another user's, and so cannot be written over.
+    pub fn remove_next(directory: &Path) -> io::Result<()> {
+        match fs::remove_file(directory.join(NEXT)) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
+            other => other,
+        }
+    }
+
     /// Puts it in place as `name` in one step. The caller syncs the directory.
-    pub fn publish(&self, directory: &Path, name: &str) -> io::Result<()> {
+    pub fn publish(&self, directory: &Path, name: &str, access: Access) -> io::Result<()> {
         let mut text = format!("{FIRST_LINE}\nhead {} {}\n", self.head.number, self.head.hash);
         for volume in self.volumes() {
             let Seal { log_bytes, log_hash, snapshot, snapshot_hash } = volume.seal;
@@ -145,9 +164,11 @@ impl Manifest {
         }
         let sum = blake3::hash(text.as_bytes());
         let _ = writeln!(text, "check {sum}");
-        let mut next = File::create(directory.join(NEXT))?;
+        Self::remove_next(directory)?;
+        let mut next = File::create_new(directory.join(NEXT))?;
+        access.of_file().give(&next);
         next.write_all(text.as_bytes())?;
-        next.sync_all()?;
+        sync_file(&next)?;
         drop(next);
         fs::rename(directory.join(NEXT), directory.join(name))
     }

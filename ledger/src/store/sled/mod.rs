@@ -3,40 +3,47 @@
 //! No file that `HEAD` lists is ever written again. An append writes new volumes, syncs them and
 //! renames a new `HEAD` into place; that rename is the commit. `docs/format.md` has the argument.
 
+mod cache;
+mod listing;
 mod lock;
 mod manifest;
+mod pool;
 mod series;
+mod strays;
 mod volume;
 mod write;
 
-use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, Once};
 
+use self::cache::{OpenVolumes, locked};
+use self::listing::Listing;
 use self::lock::Lock;
 use self::manifest::{Found, HEAD, Manifest, SPARE, Series, Volume};
+pub(crate) use self::pool::Branch;
+use self::pool::Pool;
 use self::volume::{CHUNK_BYTES, Fault, Key, Reader};
 use super::{Feed, Head, RecordVisitor, Store};
+use crate::durable::sync_directory;
+use crate::error::At;
 use crate::{Damage, Error, Hash, Options, Result};
 
-/// sled's own cache limit does not hold, so memory is bounded by closing volumes.
-const OPEN_VOLUMES: usize = 6;
-
-/// Filled by the first thread that needs the volume, while others read other volumes.
-type Slot = Arc<Mutex<Option<Arc<Reader>>>>;
+/// The directory at one moment.
+struct Loaded {
+    manifest: Arc<Manifest>,
+    /// Taken just before `HEAD` was read.
+    listing: Listing,
+    damage: Option<Damage>,
+}
 
 pub(crate) struct SledStore {
     directory: PathBuf,
     options: Options,
     manifest: Mutex<Option<Arc<Manifest>>>,
-    /// The most recently used is last.
-    open: Mutex<VecDeque<(Volume, Slot)>>,
+    open: OpenVolumes,
+    warned: Once,
     /// Kept from a lost race until the next append, so that the retry cannot lose again.
     lock: Option<Lock>,
-}
-
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl SledStore {
@@ -46,16 +53,17 @@ impl SledStore {
             directory: directory.into(),
             options: options.clone(),
             manifest: Mutex::default(),
-            open: Mutex::default(),
+            open: OpenVolumes::default(),
+            warned: Once::new(),
             lock: None,
         }
     }
 
     /// Reads `HEAD` afresh, or its spare if it is damaged.
-    fn load(&self) -> Result<(Arc<Manifest>, Option<Damage>)> {
+    fn load(&self) -> Result<Loaded> {
         let mut current = locked(&self.manifest);
-        // In the opposite order to a writer, so that the spare is never seen to be ahead.
-        let unfinished = write::is_unfinished(&self.directory);
+        // In the opposite order to a writer, so that nothing else is seen to be ahead of `HEAD`.
+        let listing = Listing::of(&self.directory);
         let spare = Manifest::read(&self.directory.join(SPARE))?;
         let head = Manifest::read(&self.directory.join(HEAD))?;
         let (manifest, fault) = match (head, spare) {
@@ -65,7 +73,7 @@ impl SledStore {
             (Found::Sound(head), _) => (head, None),
             (Found::Missing, Found::Sound(spare)) => (spare, Some("is missing")),
             (Found::Altered, Found::Sound(spare)) => (spare, Some("fails its checksum")),
-            (Found::Missing, Found::Missing) if unfinished => {
+            (Found::Missing, Found::Missing) if listing.is_unfinished() => {
                 return Err(Error::NotFound(self.directory.display().to_string()));
             }
             _ => return Err(Damage::new(0, "neither HEAD nor its spare can be read").into()),
@@ -75,33 +83,22 @@ impl SledStore {
             let reason = format!("the HEAD file {fault}; its spare ends at commit {last}");
             Damage::new(last.saturating_add(1), reason)
         });
-        Ok((Arc::clone(current.insert(Arc::new(manifest))), damage))
+        let damage = strays::beyond_a_crash(&listing, manifest.head).or(damage);
+        Ok(Loaded { manifest: Arc::clone(current.insert(Arc::new(manifest))), listing, damage })
     }
 
-    fn reader(&self, volume: &Volume) -> std::result::Result<Arc<Reader>, Fault> {
-        let mut open = locked(&self.open);
-        let known = open.iter().position(|(it, _)| it == volume).and_then(|at| open.remove(at));
-        let slot = known.map(|(_, slot)| slot).unwrap_or_default();
-        open.push_back((*volume, Arc::clone(&slot)));
-        let closing = (open.len() > OPEN_VOLUMES).then(|| open.pop_front());
-        drop(open);
-        drop(closing);
-        let mut slot = locked(&slot);
-        if let Some(reader) = &*slot {
-            return Ok(Arc::clone(reader));
-        }
-        let path = self.directory.join(volume.name());
-        let reader = Reader::open(&path, &volume.seal)?;
+    fn reader(&self, volume: &Volume) -> Result<Arc<Reader>, Fault> {
+        let (reader, is_fresh) = self.open.get(&self.directory, &volume.name(), &volume.seal)?;
         // One that is no longer listed was only being removed, after a merge.
-        let listed = || self.load().is_ok_and(|(now, _)| now.volumes().any(|it| it == volume));
-        if reader.rebuilt && listed() {
+        let listed = || self.load().is_ok_and(|now| now.manifest.volumes().any(|it| it == volume));
+        if is_fresh && reader.rebuilt && listed() {
             (self.options.notify)(&format!(
                 "the snapshot file in {} is missing or altered. No history is lost, but check the \
                  disk; `vested export` and `vested restore` make a sound copy",
-                path.display()
+                self.directory.join(volume.name()).display()
             ));
         }
-        Ok(Arc::clone(slot.insert(Arc::new(reader))))
+        Ok(reader)
     }
 
     /// Adds a chunk to `value` and gives its length.
@@ -119,7 +116,7 @@ impl SledStore {
                 Err(fault) => fault,
             };
             // Readers take no lock, so a writer may have merged this volume into a newer one.
-            listed = self.load()?.0.volume_for(series, key);
+            listed = self.load()?.manifest.volume_for(series, key);
             if listed == Some(volume) {
                 return Err(series::read_error(&self.directory, &volume, commit, fault));
             }
@@ -142,7 +139,11 @@ impl SledStore {
 
 impl Store for SledStore {
     fn head(&self) -> Result<(Head, Option<Damage>)> {
-        self.load().map(|(manifest, damage)| (manifest.head, damage))
+        let Loaded { manifest, listing, damage } = self.load()?;
+        if damage.is_none() {
+            self.warned.call_once(|| self.mention_next_commit(&listing, manifest.head));
+        }
+        Ok((manifest.head, damage))
     }
 
     fn records(&self, first: u64, last: u64, visit: &mut RecordVisitor<'_>) -> Result<()> {
@@ -160,22 +161,48 @@ impl Store for SledStore {
         self.value(Series::Blocks, commit, position)
     }
 
+    fn require_nothing_stray(&self) -> Result<()> {
+        let Loaded { manifest, listing, .. } = self.load()?;
+        self.mention_set_aside(&listing);
+        self.require_one_history(&listing, &manifest)
+    }
+
+    fn longest_history(&self, is_damaged: bool) -> Result<Option<Box<dyn Store>>> {
+        let (listing, listed) = match self.load() {
+            Ok(Loaded { manifest, listing, .. }) => (listing, Some(manifest)),
+            Err(Error::Damaged(_)) => (Listing::of(&self.directory), None),
+            Err(other) => return Err(other),
+        };
+        let is_all_listed = listed.as_ref().is_some_and(|it| listing.strays(it).is_empty());
+        // What a live writer has put there is not yet a commit.
+        if !is_damaged && (is_all_listed || Lock::is_held(&self.directory)) {
+            return Ok(None);
+        }
+        let volumes = listing.volumes().filter(|it| !it.is_set_aside());
+        let longest = Pool::of(&self.directory, volumes, listed.as_deref())?.longest()?;
+        Ok(longest.map(|branch| Box::new(branch) as _))
+    }
+
+    fn require_durable(&self, _: Head) -> Result<()> {
+        sync_directory(&self.directory).at(&self.directory)
+    }
+
     fn append(&mut self, from: Option<Head>, to: Head, feed: &mut Feed<'_>) -> Result<()> {
         let written = match from {
             None => write::create(&self.directory, &self.options, to, feed)?,
             Some(from) => {
                 let acquire = || Lock::acquire(&self.directory, &self.options);
                 let lock = self.lock.take().map_or_else(acquire, Ok)?;
-                match self.load()? {
-                    (_, Some(damage)) => return Err(damage.into()),
-                    (old, None) if old.head == from => {
-                        write::extend(&self.directory, &old, to, feed)?
-                    }
-                    _ => {
-                        self.lock = Some(lock);
-                        return Err(Error::HeadMoved);
-                    }
+                let Loaded { manifest: old, listing, damage } = self.load()?;
+                damage.map_or(Ok(()), Err)?;
+                if old.head != from {
+                    self.lock = Some(lock);
+                    return Err(Error::HeadMoved);
                 }
+                // The last writer may have died before its `HEAD` was durable.
+                lock.sync(&self.directory).at(&self.directory)?;
+                self.clear_strays(&listing, &old)?;
+                write::commit(&self.directory, &old, to, feed)?
             }
         };
         *locked(&self.manifest) = Some(Arc::new(written));

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::manifest::{self, Series, Volume};
 use super::volume::{self, CHUNK_BYTES, Entry, Fault, Key, Reader};
+use crate::access::Access;
 use crate::{Damage, Error, Result};
 
 /// A reader copies a whole volume to read any of it, and pays a fixed cost for each.
@@ -21,6 +22,10 @@ pub(super) fn key(commit: u64, position: u32, chunk: u16) -> Key {
     key
 }
 
+pub(super) fn commit_of(key: &Key) -> u64 {
+    key.first_chunk().map_or(0, |bytes| u64::from_be_bytes(*bytes))
+}
+
 /// The error for a fault met while reading `commit` from `volume`.
 pub(super) fn read_error(root: &Path, volume: &Volume, commit: u64, fault: Fault) -> Error {
     match fault {
@@ -35,6 +40,7 @@ pub(super) fn read_error(root: &Path, volume: &Volume, commit: u64, fault: Fault
 
 pub(super) struct SeriesWriter<'a> {
     root: &'a Path,
+    access: Access,
     series: Series,
     next_id: (u64, u32),
     volumes: Vec<Volume>,
@@ -44,8 +50,22 @@ pub(super) struct SeriesWriter<'a> {
 
 impl<'a> SeriesWriter<'a> {
     /// Continues `volumes` on the way to commit `head`.
-    pub fn new(root: &'a Path, series: Series, volumes: Vec<Volume>, head: u64) -> Self {
-        Self { root, series, next_id: (head, 0), volumes, pending: Vec::new(), pending_bytes: 0 }
+    pub fn new(
+        root: &'a Path,
+        access: Access,
+        series: Series,
+        volumes: Vec<Volume>,
+        head: u64,
+    ) -> Self {
+        Self {
+            root,
+            access,
+            series,
+            next_id: (head, 0),
+            volumes,
+            pending: Vec::new(),
+            pending_bytes: 0,
+        }
     }
 
     /// A value ends with its first chunk that is not full, which may be empty.
@@ -72,7 +92,7 @@ impl<'a> SeriesWriter<'a> {
             let size = last.seal.log_bytes;
             size <= SMALL_VOLUME_BYTES.max(2 * bytes) && size + bytes <= VOLUME_BYTES
         }) {
-            let commit = last.first.first_chunk().map_or(0, |bytes| u64::from_be_bytes(*bytes));
+            let commit = commit_of(&last.first);
             let earlier = Reader::open(&self.root.join(last.name()), &last.seal)
                 .and_then(|reader| reader.entries())
                 .map_err(|fault| read_error(self.root, &last, commit, fault))?;
@@ -85,7 +105,7 @@ impl<'a> SeriesWriter<'a> {
 
     fn write_pending(&mut self) -> Result<()> {
         let directory = self.root.join(manifest::name(self.series, self.next_id));
-        let seal = volume::write(&directory, &self.pending).map_err(|fault| {
+        let seal = volume::write(&directory, self.access, &self.pending).map_err(|fault| {
             let cause = match fault {
                 Fault::Damaged(how) => format!("the new volume {how}"),
                 Fault::Io(error) => error.to_string(),

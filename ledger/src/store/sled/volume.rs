@@ -5,11 +5,14 @@
 
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::ops::RangeInclusive;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
 use crate::Hash;
-use crate::durable::{read_at_most, sync_directory};
+use crate::access::Access;
+use crate::durable::{names_in, read_at_most, sync_directory, sync_file};
+use crate::temporary::{Scratch, scratch_places};
 
 /// The largest value. sled moves anything over 128 KiB to a file of its own.
 pub(super) const CHUNK_BYTES: usize = 60 << 10;
@@ -61,8 +64,8 @@ impl From<sled::Error> for Fault {
 }
 
 /// Writes `entries`, which are in key order, as a new volume, and makes it durable.
-pub(super) fn write(directory: &Path, entries: &[Entry]) -> Result<Seal, Fault> {
-    fs::create_dir(directory)?;
+pub(super) fn write(directory: &Path, access: Access, entries: &[Entry]) -> Result<Seal, Fault> {
+    access.create_directory(directory)?;
     without_panic(|| fill(&config(directory).open()?, entries))?;
     // sled writes its snapshot only on opening. This also shows that it kept everything.
     without_panic(|| {
@@ -74,7 +77,7 @@ pub(super) fn write(directory: &Path, entries: &[Entry]) -> Result<Seal, Fault> 
         }
         Ok(())
     })?;
-    seal(directory)
+    seal(directory, access.of_file())
 }
 
 fn config(directory: &Path) -> sled::Config {
@@ -121,27 +124,47 @@ fn reopen(directory: &Path) -> Result<sled::Db, Fault> {
 }
 
 /// sled's `flush` is not an `fsync`, and it syncs neither its settings nor its directory.
-fn seal(directory: &Path) -> Result<Seal, Fault> {
-    let mut snapshot = None;
-    for entry in fs::read_dir(directory)? {
-        let name = entry?.file_name();
-        let number = name.to_str().and_then(|name| name.strip_prefix("snap."));
-        snapshot = snapshot.max(number.and_then(|hex| u64::from_str_radix(hex, 16).ok()));
-    }
-    let snapshot = snapshot.ok_or_else(|| Fault::Damaged("has no snapshot".into()))?;
+fn seal(directory: &Path, access: Access) -> Result<Seal, Fault> {
+    let snapshot = snapshots_in(directory)?.into_iter().max().ok_or_else(no_snapshot)?;
     // Fails unless it is empty, as it must be: readers do not copy it.
     fs::remove_dir(directory.join("blobs"))?;
-    let open = |name: &str| OpenOptions::new().write(true).open(directory.join(name));
-    let log = open("db")?;
-    // The snapshot is named for the end of the log, which sled has padded to a whole segment.
-    let log_bytes = log.metadata()?.len().min(snapshot);
-    log.set_len(log_bytes)?;
-    log.sync_all()?;
-    open("conf")?.sync_all()?;
+    for name in ["db", "conf", &snapshot_name(snapshot)] {
+        let file = OpenOptions::new().write(true).open(directory.join(name))?;
+        // The snapshot is named for the end of the log, which sled has padded to a whole segment.
+        if name == "db" {
+            file.set_len(file.metadata()?.len().min(snapshot))?;
+        }
+        access.give(&file);
+        sync_file(&file)?;
+    }
     sync_directory(directory)?;
-    let snapshot_hash = hash_of(File::open(directory.join(snapshot_name(snapshot)))?)?;
-    let log_hash = hash_of(File::open(directory.join("db"))?)?;
-    Ok(Seal { log_bytes, snapshot, snapshot_hash, log_hash })
+    own_seal(directory)
+}
+
+/// The seal of a volume's files as they are now, for one that no `HEAD` vouches for. sled checks a
+/// snapshot's own checksum before it trusts it, and the chain checks all that is read.
+pub(super) fn own_seal(directory: &Path) -> Result<Seal, Fault> {
+    let open = |name: &str| {
+        let file = if_present(File::open(directory.join(name)))?;
+        file.ok_or_else(|| Fault::Damaged(format!("has lost its file {name}")))
+    };
+    let log = open("db")?;
+    let length = log.metadata()?.len();
+    // A volume that was copied over another of its name has the snapshots of both.
+    let snapshots = if_present(snapshots_in(directory))?.unwrap_or_default();
+    let snapshot = snapshots.into_iter().min_by_key(|it| it.abs_diff(length));
+    let snapshot = snapshot.filter(|&it| it <= MAX_FILE_BYTES).ok_or_else(no_snapshot)?;
+    let snapshot_hash = hash_of(open(&snapshot_name(snapshot))?)?;
+    Ok(Seal { log_bytes: snapshot, snapshot, snapshot_hash, log_hash: hash_of(log)? })
+}
+
+fn snapshots_in(directory: &Path) -> io::Result<Vec<u64>> {
+    let number = |name: &String| u64::from_str_radix(name.strip_prefix("snap.")?, 16).ok();
+    Ok(names_in(directory)?.iter().filter_map(number).collect())
+}
+
+fn no_snapshot() -> Fault {
+    Fault::Damaged("has no snapshot".into())
 }
 
 fn snapshot_name(number: u64) -> String {
@@ -166,7 +189,7 @@ pub(super) struct Reader {
     db: sled::Db,
     /// Whether its snapshot was missing or altered, which loses nothing.
     pub rebuilt: bool,
-    _scratch: tempfile::TempDir,
+    _scratch: Scratch,
 }
 
 impl Reader {
@@ -181,14 +204,13 @@ impl Reader {
             return Err(Fault::Damaged("has both its data and its snapshot altered".into()));
         }
         let copy_in = |parent: &Path| copy(parent, &log, snapshot.as_deref(), seal);
-        let temporary = std::env::temp_dir();
-        let scratch = copy_in(&temporary)
-            // A ledger on a full disk must still be readable.
-            .or_else(|error| copy_in("/dev/shm".as_ref()).or(Err(error)))
-            .map_err(|error| {
+        let [temporary, spare] = scratch_places();
+        let scratch = copy_in(&temporary).or_else(|error| copy_in(&spare).or(Err(error))).map_err(
+            |error| {
                 let place = temporary.display();
                 io::Error::other(format!("cannot copy it to {place} (set by TMPDIR): {error}"))
-            })?;
+            },
+        )?;
         let db = without_panic(|| Ok(config(scratch.path()).temporary(true).open()?))?;
         if !scratch.path().join(snapshot_name(seal.snapshot)).exists() {
             return Err(io::Error::other("its copy could not be read to the end").into());
@@ -202,6 +224,15 @@ impl Reader {
 
     pub fn get(&self, key: &Key) -> Result<Option<sled::IVec>, Fault> {
         without_panic(|| Ok(self.db.get(key)?))
+    }
+
+    /// Its first and last keys; an end that cannot be read is left open.
+    pub fn keys(&self) -> RangeInclusive<Key> {
+        let key = |end: fn(&sled::Tree) -> sled::Result<Option<(sled::IVec, sled::IVec)>>| {
+            // A spacer starts with the key before it.
+            without_panic(|| Ok(end(&self.db)?)).ok()??.0.first_chunk().copied()
+        };
+        key(sled::Tree::first).unwrap_or_default()..=key(sled::Tree::last).unwrap_or([0xff; _])
     }
 
     pub fn entries(&self) -> Result<Vec<Entry>, Fault> {
@@ -223,11 +254,8 @@ fn copy(
     mut log: &File,
     snapshot: Option<&[u8]>,
     seal: &Seal,
-) -> io::Result<tempfile::TempDir> {
-    let mut builder = tempfile::Builder::new();
-    #[cfg(unix)]
-    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700));
-    let scratch = builder.prefix("vested-").tempdir_in(parent)?;
+) -> io::Result<Scratch> {
+    let scratch = Scratch::within(parent)?;
     let mut copy = File::create(scratch.path().join("db"))?;
     log.rewind()?;
     if io::copy(&mut log.take(seal.log_bytes), &mut copy)? < seal.log_bytes {
