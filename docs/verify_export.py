@@ -23,7 +23,7 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
 T = TypeVar("T")
 Heading = tuple[int, int, int | None, bytes]
 
-MAX_RECORD, MAX_PACKED = 128 << 20, 16 << 20
+MAX_RECORD, MAX_PACKED = 128 << 20, 32 << 20
 MONEY_BLOCK, CENSUS_BLOCK = 1, 2
 CENSUS_SNAPSHOT, CENSUS_CHANGES = 1, 3
 KINDS = [

@@ -56,7 +56,7 @@ pub(crate) use templates::write_templates;
 pub use tie_out::{Comparison, TieOutRequest, TiedOut};
 pub use value::{ValueRequest, Valued};
 pub use verify::{CheckpointComparison, Damage, Extent, Verified, VerifyRequest};
-pub(crate) use vested_ledger::{display_location, panic_is_handled};
+pub(crate) use vested_ledger::{WholeFile, display_location, panic_is_handled};
 
 pub use crate::event::EventId;
 pub(crate) use crate::plan::encoding_named;

@@ -165,8 +165,7 @@ impl History {
             return Ok(number);
         }
         if let Some(Time(time)) = Time::parse_through(point) {
-            let known = commits.partition_point(|commit| commit.content().time <= time) as u64;
-            return known.checked_sub(1).ok_or_else(|| {
+            return self.ledger.known_at(time).map(Commit::number).ok_or_else(|| {
                 let created = Time(commits[0].content().time);
                 Error::refused(format!(
                     "nothing was known at {point}: the ledger was created at {created}"

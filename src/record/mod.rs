@@ -108,7 +108,11 @@ pub(crate) fn commit(
         let index = stage.index().clone();
         let mut outcome =
             Outcome { commit: None, index, files: stage.files(), warnings: problems.warnings };
-        if info.dry_run || outcome.index.events() == 0 {
+        if info.dry_run {
+            return Ok(outcome);
+        }
+        if outcome.index.events() == 0 {
+            history.ledger().require_durable()?;
             return Ok(outcome);
         }
         let mut draft = Draft::default();
