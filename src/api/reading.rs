@@ -42,13 +42,8 @@ impl Reading {
         let encoding = self.encoding.as_deref().map(encoding_named).transpose();
         let Self { date_order, decimal_mark, .. } = *self;
         let encoding = encoding.map_err(Error::refused)?;
-        Ok(ReadOptions {
-            sheet: self.sheet.clone(),
-            date_order,
-            decimal_mark,
-            encoding,
-            numbered_by_date: None,
-        })
+        let sheet = self.sheet.clone();
+        Ok(ReadOptions { sheet, date_order, decimal_mark, encoding, ..ReadOptions::default() })
     }
 
     /// For a file that holds no events.

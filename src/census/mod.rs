@@ -49,4 +49,9 @@ impl<'a> Census<'a> {
     pub fn new(fund: &'a Fund, blocks: &'a dyn Blocks) -> Self {
         Self { fund, blocks, only: None }
     }
+
+    /// The history's blocks, for the few questions about money that its totals do not answer.
+    pub fn blocks(&self) -> &'a dyn Blocks {
+        self.blocks
+    }
 }

@@ -8,8 +8,9 @@ use crate::calendar::{Calendar, Date};
 use crate::error::{Error, suggestion};
 use crate::money::{self, Cents};
 
-const BROUGHT_FORWARD: [&str; 3] = ["market_value", "actuarial_value", "net_pension_obligation"];
-const DISCLOSURES: [&str; 8] = [
+const BROUGHT_FORWARD: [&str; 4] =
+    ["market_value", "actuarial_value", "net_pension_obligation", "unfunded_liability"];
+const DISCLOSURES: [&str; 13] = [
     "annuity_savings_fund",
     "abo:in_payment",
     "abo:other_vested",
@@ -18,9 +19,20 @@ const DISCLOSURES: [&str; 8] = [
     "liability_at_lower_rate",
     "liability_at_higher_rate",
     "low_default_risk_obligation",
+    "whole_fund:market_value",
+    "whole_fund:actuarial_value",
+    "base_payment:NAME",
+    "allocation:EMPLOYER",
+    "stated:NAME",
 ];
-const LIABILITY_CHANGES: [&str; 5] =
-    ["service_cost", "interest", "benefit_changes", "experience", "assumption_changes"];
+const LIABILITY_CHANGES: [&str; 6] = [
+    "service_cost",
+    "interest",
+    "benefit_changes",
+    "experience",
+    "assumption_changes",
+    "restatement",
+];
 const MAX_BALANCE_YEARS: i32 = 150;
 const MAX_CATEGORY_LEVELS: usize = 10;
 const MAX_LABEL_BYTES: usize = 500;
@@ -145,15 +157,26 @@ impl Entry<'_> {
         let known: &[&str] = match self.kind {
             Kind::BroughtForward => &BROUGHT_FORWARD,
             Kind::Disclosure if is_within(&name, "abo") => return None,
+            Kind::Disclosure if is_within(&name, "base_payment") => {
+                let fault = "a base_payment has no fiscal_year; add the year in which it is paid";
+                return self.fiscal_year.is_none().then(|| fault.into());
+            }
             Kind::Disclosure => &DISCLOSURES,
             Kind::PensionLiabilityChange => &LIABILITY_CHANGES,
             Kind::ProjectedCashFlow => &["benefits", "contributions", "expenses"],
             Kind::DeferredOutflow | Kind::DeferredInflow => {
-                &["experience", "assumption_changes", "investment"]
+                &["experience", "assumption_changes", "investment", "proportion:EMPLOYER"]
             }
             _ => return None,
         };
-        if known.contains(&name.as_str()) {
+        // A level in capitals stands for a name of the user's.
+        let is_named = |known: &&str| match known.split_once(':') {
+            Some((group, level)) => name.split_once('.').is_some_and(|(given, rest)| {
+                given == group && (level == rest || level.starts_with(char::is_uppercase))
+            }),
+            None => *known == name,
+        };
+        if known.iter().any(is_named) {
             return None;
         }
         Some(format!(
