@@ -4,7 +4,7 @@ use rust_decimal::Decimal;
 
 use crate::calendar::YEARS;
 use crate::error::{Error, Result, suggestion};
-use crate::event::{Action, Kind, Record, slug};
+use crate::event::{Action, BankPart, Kind, Record, slug};
 use crate::import::MAX_PATHS;
 use crate::import::spelling::number::{self, Numeral};
 use crate::money::{Cents, dollars};
@@ -92,6 +92,7 @@ pub(crate) fn event_name(text: &str) -> Result<String> {
             .iter()
             .map(|kind| kind.name())
             .chain(Record::NAMES)
+            .chain(BankPart::ALL.map(BankPart::name))
             .chain(Action::ALL.map(Action::name))
     };
     if names().any(|known| known == name) {
