@@ -6,4 +6,4 @@ need_debian postgresql openssl
 need_python
 
 python tests/campaigns/cluster.py cargo test --workspace --test stores on_postgres
-python tests/campaigns/run.py postgres-{writers,failover,tampering,commits,roles,tls}
+python tests/campaigns/run.py postgres-{writers,failover,tampering,commits,roles,schemas,replicas,parameters,tls}

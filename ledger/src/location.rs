@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::store::Store;
 use crate::store::export::ExportStore;
-use crate::store::postgres::{PostgresStore, Target};
+use crate::store::postgres::{PostgresStore, Target, is_keywords};
 use crate::store::sled::{Branch, SledStore};
 use crate::{Error, Options, Result};
 
@@ -21,7 +21,9 @@ pub fn display_location(location: &Path) -> String {
 fn target(location: &Path) -> Result<Option<Target>> {
     let text = location.to_string_lossy();
     let mistyped = text.starts_with("postgres") && text.contains(':') && text.contains('@');
-    if text.contains("://") || text.contains("password=") || mistyped {
+    // A ledger that is already there under such a name goes on opening.
+    let has_keywords = is_keywords(&text) && !location.join("HEAD").exists() && !location.is_file();
+    if text.contains("://") || text.contains("password=") || mistyped || has_keywords {
         Target::parse(&text, &|name| std::env::var(name).ok()).map(Some)
     } else {
         Ok(None)
@@ -30,7 +32,15 @@ fn target(location: &Path) -> Result<Option<Target>> {
 
 /// The store of an existing ledger.
 pub(crate) fn open(location: &Path, options: &Options) -> Result<Box<dyn Store>> {
-    Ok(match target(location)? {
+    let target = target(location)?;
+    if target.is_none() && is_keywords(&location.to_string_lossy()) {
+        (options.notify)(&format!(
+            "warning: \"{}\" is being used as the name of a ledger in this folder, since there is \
+             one; rename that to connect to the database instead",
+            location.display()
+        ));
+    }
+    Ok(match target {
         Some(target) => Box::new(PostgresStore::connect(target, options)?),
         None if location.is_file() => Box::new(ExportStore::open(location)?),
         None => match Branch::of_volume(location)? {

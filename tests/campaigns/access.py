@@ -1,16 +1,21 @@
-"""PostgreSQL's roles, passwords and TLS, set up as the manual says."""
+"""PostgreSQL's roles, passwords and schemas, set up as the manual says."""
 
 import random
 import re
-import subprocess
 from collections import Counter
 from pathlib import Path
 
 from cluster import Cluster
-from fund import VALUE, payroll, require, run, start_fund, succeed
+from connecting import PASSWORD
+from fund import VALUE, payroll, require, run, start_fund, state_in, succeed
 
 MANUAL = Path(__file__).parents[2] / "docs" / "postgresql.md"
-PASSWORD = "pencil-sharpener"
+
+
+def grant_as_the_manual_says(cluster: Cluster, first: str = "") -> None:
+    grants = re.findall(r"```sql\n(.*?)```", MANUAL.read_text(), re.DOTALL)[0]
+    passwords = (f"ALTER ROLE {it} PASSWORD '{PASSWORD}';" for it in ("ann", "audrey"))
+    cluster.sql(first + grants + "".join(passwords))
 
 
 def postgres_roles(directory: Path, chance: random.Random, _full: bool) -> Counter[str]:
@@ -18,12 +23,7 @@ def postgres_roles(directory: Path, chance: random.Random, _full: bool) -> Count
     known = {"PGPASSWORD": PASSWORD}
     with Cluster() as cluster:
         start_fund(cluster.url(), directory)
-        cluster.sql(re.findall(r"```sql\n(.*?)```", MANUAL.read_text(), re.DOTALL)[0])
-        cluster.sql(
-            ";".join(
-                f"ALTER ROLE {it} PASSWORD '{PASSWORD}'" for it in ("ann", "audrey")
-            )
-        )
+        grant_as_the_manual_says(cluster)
         clerk, auditor = cluster.url(user="ann"), cluster.url(user="audrey")
 
         refused = run(auditor, "append", rows.path, env=known)
@@ -70,61 +70,35 @@ def postgres_roles(directory: Path, chance: random.Random, _full: bool) -> Count
     return Counter({"commands that kept the password to themselves": len(cases)})
 
 
-def certificate(directory: Path, name: str, signer: str | None = None) -> Path:
-    """For 127.0.0.1. With no signer it is its own authority."""
-    request = f"req -x509 -newkey rsa:2048 -nodes -subj /CN={name} -keyout {name}.key"
-    request += f" -out {name}.crt -addext subjectAltName=IP:127.0.0.1"
-    if signer:
-        request += (
-            f" -CA {signer}.crt -CAkey {signer}.key -addext basicConstraints=CA:FALSE"
-        )
-    subprocess.run(
-        ["openssl", *request.split()], cwd=directory, check=True, capture_output=True
-    )
-    return directory / f"{name}.crt"
-
-
-def postgres_tls(directory: Path, _chance: random.Random, _full: bool) -> Counter[str]:
-    office, other = certificate(directory, "office"), certificate(directory, "other")
-    server, client = (
-        certificate(directory, it, "office") for it in ("server", "admin")
-    )
-    outcomes = Counter[str]()
+def postgres_schemas(
+    directory: Path, chance: random.Random, _full: bool
+) -> Counter[str]:
+    rows, known = payroll(directory, "payroll", 5, chance), {"PGPASSWORD": PASSWORD}
     with Cluster() as cluster:
+        cluster.sql('CREATE SCHEMA "Pension Books"')
+        opening = start_fund(cluster.url() + "?schema=Pension%20Books", directory)
+        grant_as_the_manual_says(cluster, 'SET search_path = "Pension Books";')
+        cluster.sql("CREATE SCHEMA AUTHORIZATION ann")
+        succeed(cluster.url(user="ann"), "append", rows.path, env=known)
+        seen = succeed(cluster.url(user="audrey"), *VALUE, env=known)
+        require(state_in(seen) == opening.after([rows]))
 
-        def expect(accepted: bool, query: str, **environment: str) -> None:
-            done = run(f"{cluster.url()}?{query}", "log", env=environment)
-            require(done.returncode == (0 if accepted else 2), done)
-            require(accepted or "cannot connect" in done.stderr, done)
-            outcomes["accepted" if accepted else "refused"] += 1
+    with Cluster() as cluster:
+        for name in ("ann", "bob"):
+            cluster.sql(f"CREATE ROLE {name} LOGIN PASSWORD '{PASSWORD}'")
+            cluster.sql(f"CREATE SCHEMA AUTHORIZATION {name}")
+        ann, bob = cluster.url(user="ann"), cluster.url(user="bob")
+        succeed(ann, "init", env=known)
+        for command in ("init", "log"):
+            done = run(bob, command, env=known)
+            require(done.returncode == 2 and "schema=ann" in done.stderr, done)
+        require(cluster.sql("SELECT to_regclass('bob.vested_commits')") == "")
 
-        def serve(shown: Path, method: str) -> None:
-            cluster.write("server.crt", shown.read_text())
-            cluster.write("server.key", shown.with_suffix(".key").read_text())
-            cluster.write("clients.crt", office.read_text())
-            cluster.write("pg_hba.conf", f"hostssl all all 127.0.0.1/32 {method}\n")
-            cluster.configure(ssl="on", ssl_ca_file="clients.crt")
-            cluster.control("restart")
-
-        succeed(cluster.url(), "init")
-        expect(False, "sslmode=require")
-        expect(False, "", PGSSLMODE="verify-full")
-        serve(server, "trust")
-        expect(False, "sslmode=disable")
-        expect(True, "")
-        expect(True, "sslmode=require")
-        expect(False, f"sslmode=require&sslrootcert={other}")
-        expect(True, f"sslmode=verify-full&sslrootcert={office}")
-        expect(False, f"sslmode=verify-full&sslrootcert={other}")
-        expect(False, f"sslmode=verify-full&sslrootcert={office}&host=localhost")
-        expect(True, f"sslmode=verify-ca&sslrootcert={office}&host=localhost")
-        expect(False, "sslmode=verify-full")
-        expect(True, "sslmode=verify-full", SSL_CERT_FILE=str(office))
-        serve(other, "cert")
-        own = (
-            f"sslmode=verify-full&sslcert={client}&sslkey={client.with_suffix('.key')}"
-        )
-        expect(True, f"{own}&sslrootcert={other}")
-        expect(False, f"{own}&sslrootcert={office}")
-        expect(False, f"sslmode=verify-full&sslrootcert={other}")
-    return outcomes
+        succeed(bob + "?schema=bob", "init", env=known)
+        for url in (ann, bob):
+            done = run(url, "log", env=known)
+            require(done.returncode == 0 and "schema=NAME" in done.stderr, done)
+        require(not run(ann + "?schema=ann", "log", env=known).stderr)
+        cluster.sql("CREATE SCHEMA fire")
+        succeed(cluster.url(), "init", env={"PGOPTIONS": "-c search_path=fire"})
+    return Counter({"ledgers shared outside public": 1, "second ledgers refused": 1})

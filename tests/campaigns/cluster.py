@@ -1,4 +1,4 @@
-"""A throwaway PostgreSQL cluster on loopback.
+"""A throwaway PostgreSQL cluster on loopback, with its socket in its own directory.
 
 As a command, it runs its arguments with the cluster's URL in VESTED_TEST_POSTGRES:
 
@@ -66,12 +66,13 @@ class Cluster:
             self.write(
                 "pg_hba.conf",
                 "host all,replication admin 127.0.0.1/32 trust\n"
-                "host all all 127.0.0.1/32 scram-sha-256\n",
+                "host all all 127.0.0.1/32 scram-sha-256\n"
+                "local all all scram-sha-256\n",
             )
         self.configure(
             port=str(self.port),
             listen_addresses="127.0.0.1",
-            unix_socket_directories="",
+            unix_socket_directories=str(self.directory),
         )
 
     def run(self, name: str, *arguments: str) -> str:

@@ -20,7 +20,7 @@ fn a_server_that_never_answers_times_out_without_showing_the_password() {
 #[test]
 fn a_mistyped_url_is_neither_repeated_nor_taken_for_a_directory() {
     for url in
-        ["postgress://a:hunter2@db/x", "postgres:/a:hunter2@db/x", "host=db password=hunter2"]
+        ["postgress://a:hunter2@db/x", "postgres:/a:hunter2@db/x", "hots=db password=hunter2"]
     {
         assert!(!refusal(open(url.as_ref())).contains("hunter2"));
         assert!(!display_location(url.as_ref()).contains("hunter2"));

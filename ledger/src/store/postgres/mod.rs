@@ -3,8 +3,12 @@
 //! The head is the commit with the highest number. The primary key lets only one writer insert
 //! the next number, which makes each append a compare-and-swap.
 
+mod certificate;
+mod connect;
+mod parameters;
 mod password;
 mod session;
+mod tables;
 mod target;
 mod tls;
 mod write;
@@ -15,7 +19,10 @@ use tokio_postgres::Row;
 use tokio_postgres::error::SqlState;
 use tokio_postgres::types::{FromSql, Type};
 
+use self::connect::connect;
+pub(crate) use self::parameters::is_keywords;
 use self::session::{Failure, Parameters, Session};
+use self::tables::Placement;
 pub(crate) use self::target::Target;
 use super::{Feed, Head, RecordVisitor, Store};
 use crate::{Damage, Error, Hash, Options, Result};
@@ -57,8 +64,18 @@ fn hash_in(row: &Row, index: usize) -> Hash {
 
 impl PostgresStore {
     pub fn connect(target: Target, options: &Options) -> Result<Self> {
-        let session = Mutex::new(Arc::new(Session::connect(&target, options)?));
-        Ok(Self { target, options: options.clone(), session })
+        let session = Mutex::new(Arc::new(connect(&target, options)?));
+        let store = Self { target, options: options.clone(), session };
+        match tables::find(&store.session(), &store.target).map_err(|it| store.error(&it))? {
+            Placement::Plain => {}
+            Placement::OneOfSeveral(warning) => (options.notify)(&warning),
+            Placement::Elsewhere(refusal) => return Err(Error::Refused(refusal)),
+        }
+        Ok(store)
+    }
+
+    fn sql(&self, statement: &str) -> String {
+        tables::qualified(statement, &self.target)
     }
 
     fn session(&self) -> Arc<Session> {
@@ -66,7 +83,7 @@ impl PostgresStore {
     }
 
     fn reconnect(&self) -> Result<Arc<Session>> {
-        let fresh = Arc::new(Session::connect(&self.target, &self.options)?);
+        let fresh = Arc::new(connect(&self.target, &self.options)?);
         *self.session.lock().unwrap_or_else(PoisonError::into_inner) = Arc::clone(&fresh);
         Ok(fresh)
     }
@@ -77,7 +94,10 @@ impl PostgresStore {
             Error::NotFound(target.to_string())
         } else if failure.is(&SqlState::LOCK_NOT_AVAILABLE) {
             Error::still_busy(target, self.options.wait)
+        } else if failure.is(&SqlState::READ_ONLY_SQL_TRANSACTION) && target.servers.len() > 1 {
+            Error::Refused(format!("{target}: {failure}; add target_session_attrs=read-write"))
         } else if failure.is(&SqlState::INSUFFICIENT_PRIVILEGE)
+            || failure.is(&SqlState::INVALID_SCHEMA_NAME)
             || failure.is(&SqlState::READ_ONLY_SQL_TRANSACTION)
         {
             Error::Refused(format!("{target}: {failure}"))
@@ -88,7 +108,7 @@ impl PostgresStore {
 
     /// Rows never change, so a read needs no transaction, and can be repeated on a new connection.
     fn read(&self, sql: &str, parameters: &Parameters<'_>) -> Result<Vec<Row>> {
-        let session = self.session();
+        let (session, sql) = (self.session(), &self.sql(sql));
         let outcome = match session.query(sql, parameters) {
             Err(failure) if failure.is_transient() || failure.is_disconnection() => {
                 self.reconnect()?.query(sql, parameters)
@@ -141,6 +161,10 @@ impl Store for PostgresStore {
         let key: &Parameters<'_> =
             &[(fund, Type::TEXT), (&number, Type::INT8), (&place, Type::INT8)];
         Ok(self.read(BLOCK, key)?.first().and_then(|row| column(row, 0)))
+    }
+
+    fn require_durable(&self, head: Head) -> Result<()> {
+        self.confirm(head)
     }
 
     fn append(&mut self, from: Option<Head>, to: Head, feed: &mut Feed<'_>) -> Result<()> {

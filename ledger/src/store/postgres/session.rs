@@ -2,16 +2,18 @@
 
 use std::error::Error as _;
 use std::fmt;
+use std::future::poll_fn;
+use std::io;
+use std::net::IpAddr;
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use tokio::runtime::Runtime;
 use tokio_postgres::error::{Severity, SqlState};
 use tokio_postgres::types::{ToSql, Type};
-use tokio_postgres::{Client, Config, Row, config};
+use tokio_postgres::{AsyncMessage, Client, Config, Row};
 
-use super::target::{SslMode, Target};
-use super::{password, tls};
-use crate::{Error, Options, Result};
+use super::tls::Connector;
 
 /// The longest wait that PostgreSQL's settings can hold is about 24 days.
 pub(super) const LONGEST_WAIT: Duration = Duration::from_secs(20 * 86_400);
@@ -21,11 +23,16 @@ pub(super) type Parameters<'a> = [(&'a (dyn ToSql + Sync), Type)];
 pub(super) enum Failure {
     Client(tokio_postgres::Error),
     Silent(Duration),
+    Local(io::Error),
 }
 
 impl Failure {
     pub fn is(&self, state: &SqlState) -> bool {
         matches!(self, Self::Client(error) if error.code() == Some(state))
+    }
+
+    pub fn is_from_server(&self) -> bool {
+        matches!(self, Self::Client(error) if error.as_db_error().is_some())
     }
 
     /// Whether the connection broke, or the server ended it.
@@ -44,9 +51,17 @@ impl fmt::Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Silent(limit) => write!(f, "no answer in {} seconds", limit.as_secs()),
+            Self::Local(error) => error.fmt(f),
             Self::Client(error) => match (error.as_db_error(), error.source()) {
                 (Some(refusal), _) => f.write_str(refusal.message()),
-                (None, Some(cause)) => write!(f, "{error}: {cause}"),
+                (None, Some(cause)) => {
+                    // rustls says this before a verifier's own words.
+                    write!(
+                        f,
+                        "{error}: {}",
+                        cause.to_string().trim_start_matches("unexpected error: ")
+                    )
+                }
                 (None, None) => write!(f, "{error}"),
             },
         }
@@ -60,20 +75,30 @@ pub(super) struct Session {
     runtime: Driver,
     /// A statement may wait for another writer, and then for the server.
     limit: Duration,
+    /// The last that the server sent.
+    warning: Arc<Mutex<Option<String>>>,
 }
 
 /// Runs the connection while a caller waits on it.
 struct Driver(Option<Runtime>);
 
 impl Driver {
+    fn new() -> Outcome<Self> {
+        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
+        Ok(Self(Some(runtime.map_err(Failure::Local)?)))
+    }
+
+    fn within<T>(&self, limit: Duration, work: impl Future<Output = T>) -> Outcome<T> {
+        let timed = async { tokio::time::timeout(limit, work).await.ok() };
+        self.0.as_ref().and_then(|runtime| runtime.block_on(timed)).ok_or(Failure::Silent(limit))
+    }
+
     fn run<T>(
         &self,
         limit: Duration,
-        work: impl Future<Output = std::result::Result<T, tokio_postgres::Error>>,
+        work: impl Future<Output = Result<T, tokio_postgres::Error>>,
     ) -> Outcome<T> {
-        let timed = async { tokio::time::timeout(limit, work).await.ok() };
-        let answer = self.0.as_ref().and_then(|runtime| runtime.block_on(timed));
-        answer.ok_or(Failure::Silent(limit))?.map_err(Failure::Client)
+        self.within(limit, work)?.map_err(Failure::Client)
     }
 }
 
@@ -88,46 +113,44 @@ impl Drop for Driver {
     }
 }
 
-fn configure(target: &Target, options: &Options) -> Config {
-    let mut config = Config::new();
-    config.host(&target.host).port(target.port).user(&target.user).dbname(&target.database);
-    config.application_name(target.parameter("application_name").unwrap_or("vested"));
-    config.keepalives_idle(Duration::from_secs(30));
-    config.ssl_mode(match target.ssl_mode {
-        _ if target.is_socket() => config::SslMode::Disable,
-        SslMode::Disable => config::SslMode::Disable,
-        SslMode::Prefer if target.parameter("sslrootcert") != Some("system") => {
-            config::SslMode::Prefer
-        }
-        _ => config::SslMode::Require,
-    });
-    if let Some(password) = password::find(target, options.notify) {
-        config.password(password);
-    }
-    if let Some(settings) = target.parameter("options") {
-        config.options(settings);
-    }
-    config
+pub(super) fn look_up(host: &str, limit: Duration) -> Outcome<Vec<IpAddr>> {
+    let found = Driver::new()?.within(limit, tokio::net::lookup_host((host, 0)))?;
+    Ok(found.map_err(Failure::Local)?.map(|address| address.ip()).collect())
 }
 
 impl Session {
-    pub fn connect(target: &Target, options: &Options) -> Result<Self> {
-        let (config, tls) = (configure(target, options), tls::connector(target)?);
-        let runtime =
-            Driver(Some(tokio::runtime::Builder::new_current_thread().enable_all().build()?));
+    pub fn open(
+        config: &Config,
+        tls: Connector,
+        timeout: Duration,
+        wait: Duration,
+    ) -> Outcome<Self> {
+        let (runtime, warning) = (Driver::new()?, Arc::new(Mutex::new(None)));
+        let heard = Arc::clone(&warning);
         let connecting = async {
-            let (client, connection) = config.connect(tls).await?;
-            tokio::spawn(connection);
+            let (client, mut connection) = config.connect(tls).await?;
+            tokio::spawn(async move {
+                while let Some(Ok(message)) = poll_fn(|task| connection.poll_message(task)).await {
+                    if let AsyncMessage::Notice(notice) = message
+                        && notice.parsed_severity() == Some(Severity::Warning)
+                    {
+                        *heard.lock().unwrap_or_else(PoisonError::into_inner) =
+                            Some(notice.message().into());
+                    }
+                }
+            });
             Ok(client)
         };
-        let client = runtime.run(target.connect_timeout, connecting).map_err(|failure| {
-            let hint = match failure.to_string().contains("password") {
-                true => "; put the password in PGPASSWORD or ~/.pgpass",
-                false => "",
-            };
-            Error::Storage(format!("cannot connect to {target}: {failure}{hint}"))
-        })?;
-        Ok(Self { client, runtime, limit: options.wait.min(LONGEST_WAIT) + target.connect_timeout })
+        let client = runtime.run(timeout, connecting)?;
+        Ok(Self { client, runtime, limit: wait.min(LONGEST_WAIT) + timeout, warning })
+    }
+
+    /// Commits, and gives any warning that came with the answer. A server that stops waiting for
+    /// its replica says so in no other way, and in its own language.
+    pub fn commit(&self) -> Outcome<Option<String>> {
+        let warning = || self.warning.lock().unwrap_or_else(PoisonError::into_inner).take();
+        warning();
+        self.execute("COMMIT").map(|()| warning())
     }
 
     /// One round trip, and no statement left prepared, so it works through a connection pooler.

@@ -1,127 +1,174 @@
-//! TLS, with the checks that each `sslmode` means to PostgreSQL's own clients.
+//! TLS, set up as each of libpq's parameters says.
 
+use std::convert::Infallible;
 use std::fmt::Display;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
-use rustls::client::danger::{HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier};
-use rustls::client::{verify_server_cert_signed_by_trust_anchor, verify_server_name};
-use rustls::crypto::{self, WebPkiSupportedAlgorithms};
+use rustls::crypto::{self, CryptoProvider};
 use rustls::pki_types::pem::PemObject;
-use rustls::pki_types::{CertificateDer, PrivateKeyDer, ServerName, UnixTime};
-use rustls::server::ParsedCertificate;
-use rustls::{ClientConfig, DigitallySignedStruct, RootCertStore, SignatureScheme};
+use rustls::pki_types::{CertificateDer, CertificateRevocationListDer, PrivateKeyDer};
+use rustls::sign::{CertifiedKey, SingleCertAndKey};
+use rustls::{ClientConfig, version};
+use tokio_postgres::Socket;
+use tokio_postgres::tls::{MakeTlsConnect, TlsConnect};
 use tokio_postgres_rustls::MakeRustlsConnect;
 
-use super::target::{SslMode, Target};
+use super::certificate::{Trust, Verifier};
+use super::parameters::named;
+use super::target::{Server, SslMode, Target};
+use crate::durable::{names_in, read_at_most};
 use crate::{Error, Result};
 
-pub(super) fn connector(target: &Target) -> Result<MakeRustlsConnect> {
-    #[allow(deprecated, reason = "ring lacks post-quantum key exchange, but builds anywhere")]
-    let provider = Arc::new(crypto::ring::default_provider());
-    let named_roots = target.file("sslrootcert", ".postgresql/root.crt");
-    let system = named_roots.as_deref() == Some(Path::new("system"));
-    // Public authorities sign for anyone, so with them only the name tells servers apart.
-    let check_name = target.ssl_mode == SslMode::VerifyFull || system || named_roots.is_none();
-    let trusted = match (target.ssl_mode, named_roots) {
-        (SslMode::Disable, _) | (SslMode::Prefer | SslMode::Require, None) => None,
-        (_, Some(path)) if !system => Some(certificates(&path)?),
-        _ => Some(rustls_native_certs::load_native_certs().certs),
+/// A large authority's revocation list runs to tens of megabytes.
+const MAX_FILE_BYTES: u64 = 256 << 20;
+
+type Handshake = <MakeRustlsConnect as MakeTlsConnect<Socket>>::TlsConnect;
+
+/// Starts TLS, and remembers whether it did: `prefer` tries again without it only then.
+#[derive(Clone)]
+pub(super) struct Connector<T = MakeRustlsConnect> {
+    inner: T,
+    pub was_used: Arc<AtomicBool>,
+}
+
+impl MakeTlsConnect<Socket> for Connector {
+    type Stream = <Handshake as TlsConnect<Socket>>::Stream;
+    type TlsConnect = Connector<Handshake>;
+    type Error = Infallible;
+
+    fn make_tls_connect(&mut self, host: &str) -> Result<Self::TlsConnect, Infallible> {
+        let inner = MakeTlsConnect::<Socket>::make_tls_connect(&mut self.inner, host)?;
+        Ok(Connector { inner, was_used: Arc::clone(&self.was_used) })
+    }
+}
+
+impl<T: TlsConnect<Socket>> TlsConnect<Socket> for Connector<T> {
+    type Stream = T::Stream;
+    type Error = T::Error;
+    type Future = T::Future;
+
+    fn connect(self, stream: Socket) -> T::Future {
+        self.was_used.store(true, Ordering::Relaxed);
+        self.inner.connect(stream)
+    }
+}
+
+impl Connector {
+    pub fn new(target: &Target) -> Result<Self> {
+        #[allow(deprecated, reason = "ring lacks post-quantum key exchange, but builds anywhere")]
+        let provider = Arc::new(crypto::ring::default_provider());
+        let is_needed =
+            target.ssl_mode != SslMode::Disable && !target.servers.iter().all(Server::is_socket);
+        let trust = if is_needed { trust(target, &provider)? } else { None };
+        let identity = if is_needed { identity(target, &provider)? } else { None };
+        let (least, most) = ("ssl_min_protocol_version", "ssl_max_protocol_version");
+        let mut versions = Vec::new();
+        versions.extend((target.parameter(most) != Some("TLSv1.2")).then_some(&version::TLS13));
+        versions.extend((target.parameter(least) != Some("TLSv1.3")).then_some(&version::TLS12));
+        let verifier = Verifier { trust, algorithms: provider.signature_verification_algorithms };
+        let builder = ClientConfig::builder_with_provider(provider)
+            .with_protocol_versions(&versions)
+            .map_err(|_| Error::Refused(format!("{} is above {}", named(least), named(most))))?
+            .dangerous()
+            .with_custom_certificate_verifier(Arc::new(verifier));
+        let mut config = match identity {
+            Some(own) => builder.with_client_cert_resolver(Arc::new(SingleCertAndKey::from(own))),
+            None => builder.with_no_client_auth(),
+        };
+        config.enable_sni = target.parameter("sslsni") != Some("0");
+        Ok(Self { inner: MakeRustlsConnect::new(config), was_used: Arc::default() })
+    }
+}
+
+/// `None` accepts any server: the connection is encrypted, and no more.
+fn trust(target: &Target, provider: &Arc<CryptoProvider>) -> Result<Option<Trust>> {
+    let must_verify = matches!(target.ssl_mode, SslMode::VerifyCa | SslMode::VerifyFull);
+    let (roots, is_public) = match target.file("sslrootcert", ".postgresql/root.crt") {
+        Some(path) if path != Path::new("system") => (read_all("sslrootcert", &path)?, false),
+        _ if must_verify => (rustls_native_certs::load_native_certs().certs, true),
+        _ => {
+            let list =
+                ["sslcrl", "sslcrldir"].into_iter().find(|it| target.parameter(it).is_some());
+            return list.map_or(Ok(None), |name| {
+                Err(Error::Refused(format!(
+                    "{} is set, but the server's certificate is not being checked; give \
+                     sslrootcert and sslmode=verify-full too",
+                    named(name)
+                )))
+            });
+        }
     };
-    let mut roots = RootCertStore::empty();
-    roots.add_parsable_certificates(trusted.iter().flatten().cloned());
-    let algorithms = provider.signature_verification_algorithms;
-    let builder = ClientConfig::builder_with_provider(provider)
-        .with_safe_default_protocol_versions()
-        .map_err(|error| Error::Storage(error.to_string()))?
-        .dangerous()
-        .with_custom_certificate_verifier(Arc::new(Verifier {
-            trusted,
-            roots,
-            check_name,
-            algorithms,
-        }));
+    let check_name = target.ssl_mode == SslMode::VerifyFull || is_public;
+    Trust::new(roots, revocation_lists(target)?, is_public, check_name, provider).map(Some)
+}
+
+fn revocation_lists(target: &Target) -> Result<Vec<CertificateRevocationListDer<'static>>> {
+    let Some(folder) = target.parameter("sslcrldir").map(Path::new) else {
+        let file = target.file("sslcrl", ".postgresql/root.crl");
+        return file.map_or(Ok(Vec::new()), |path| read_all("sslcrl", &path));
+    };
+    // `openssl rehash` names each list for its issuer: 5ed36f99.r0
+    let is_list = |name: &String| {
+        name.rsplit_once(".r").is_some_and(|(_, place)| place.parse::<u32>().is_ok())
+    };
+    let names = names_in(folder).map_err(|error| unusable("sslcrldir", folder, error))?;
+    let mut lists = Vec::new();
+    for name in names.into_iter().filter(is_list) {
+        lists.extend(read_all("sslcrldir", &folder.join(name))?);
+    }
+    if lists.is_empty() {
+        return Err(unusable("sslcrldir", folder, "it holds no list; run `openssl rehash` on it"));
+    }
+    if let Some(file) = target.parameter("sslcrl") {
+        lists.extend(read_all("sslcrl", Path::new(file))?);
+    }
+    Ok(lists)
+}
+
+/// The client's own certificate and key.
+fn identity(target: &Target, provider: &CryptoProvider) -> Result<Option<CertifiedKey>> {
     let certificate = target.file("sslcert", ".postgresql/postgresql.crt");
-    let config = match certificate.zip(target.file("sslkey", ".postgresql/postgresql.key")) {
-        Some((certificate, key)) if target.ssl_mode != SslMode::Disable => {
-            let secret =
-                PrivateKeyDer::from_pem_file(&key).map_err(|_| unusable(&key, "no key"))?;
-            let config = builder.with_client_auth_cert(certificates(&certificate)?, secret);
-            config.map_err(|error| unusable(&key, error))?
-        }
-        _ => builder.with_no_client_auth(),
+    let Some(certificate) =
+        certificate.filter(|_| target.parameter("sslcertmode") != Some("disable"))
+    else {
+        return Ok(None);
     };
-    Ok(MakeRustlsConnect::new(config))
+    let path: PathBuf = target
+        .file("sslkey", ".postgresql/postgresql.key")
+        .ok_or_else(|| unusable("sslcert", &certificate, "it has no key; give sslkey"))?;
+    let bytes = read("sslkey", &path)?;
+    let key = PrivateKeyDer::from_pem_slice(&bytes).ok().or_else(|| bytes.try_into().ok());
+    let key = key.and_then(|key| provider.key_provider.load_private_key(key).ok());
+    let remedy =
+        "it holds no unencrypted key of a supported kind; `openssl pkey` takes a passphrase off";
+    let key = key.ok_or_else(|| unusable("sslkey", &path, remedy))?;
+    // Built directly, since rustls would refuse to look at a certificate of version 1.
+    Ok(Some(CertifiedKey::new(read_all::<CertificateDer<'_>>("sslcert", &certificate)?, key)))
 }
 
-fn unusable(path: &Path, cause: impl Display) -> Error {
-    Error::Refused(format!("{} cannot be used for TLS: {cause}", path.display()))
+fn unusable(parameter: &str, path: &Path, cause: impl Display) -> Error {
+    let (path, parameter) = (path.display(), named(parameter));
+    Error::Refused(format!("{path} cannot be used for TLS as {parameter}: {cause}"))
 }
 
-fn certificates(path: &Path) -> Result<Vec<CertificateDer<'static>>> {
-    match CertificateDer::pem_file_iter(path)
-        .and_then(Iterator::collect::<std::result::Result<Vec<_>, _>>)
-    {
-        Ok(found) if found.is_empty() => Err(unusable(path, "it holds no PEM certificate")),
-        other => other.map_err(|error| unusable(path, error)),
-    }
-}
-
-#[derive(Debug)]
-struct Verifier {
-    /// `None` accepts any server: the connection is encrypted, and no more.
-    trusted: Option<Vec<CertificateDer<'static>>>,
-    roots: RootCertStore,
-    check_name: bool,
-    algorithms: WebPkiSupportedAlgorithms,
-}
-
-type Verdict<T> = std::result::Result<T, rustls::Error>;
-
-impl ServerCertVerifier for Verifier {
-    fn verify_server_cert(
-        &self,
-        certificate: &CertificateDer<'_>,
-        intermediates: &[CertificateDer<'_>],
-        name: &ServerName<'_>,
-        _ocsp: &[u8],
-        now: UnixTime,
-    ) -> Verdict<ServerCertVerified> {
-        let Some(trusted) = &self.trusted else { return Ok(ServerCertVerified::assertion()) };
-        let parsed = ParsedCertificate::try_from(certificate)?;
-        let (roots, all) = (&self.roots, self.algorithms.all);
-        match verify_server_cert_signed_by_trust_anchor(&parsed, roots, intermediates, now, all) {
-            // A self-signed certificate is usually marked as an authority, which no server's may
-            // be. It passes if it is itself the trusted one; its dates are checked before this.
-            Err(rustls::Error::InvalidCertificate(rustls::CertificateError::Other(_)))
-                if trusted.contains(certificate) => {}
-            other => other?,
+fn read(parameter: &str, path: &Path) -> Result<Vec<u8>> {
+    match read_at_most(path, MAX_FILE_BYTES) {
+        Ok(bytes) if bytes.len() as u64 > MAX_FILE_BYTES => {
+            Err(unusable(parameter, path, "it is larger than 256 MiB"))
         }
-        if self.check_name {
-            verify_server_name(&parsed, name)?;
-        }
-        Ok(ServerCertVerified::assertion())
+        other => other.map_err(|error| unusable(parameter, path, error)),
     }
+}
 
-    fn verify_tls12_signature(
-        &self,
-        message: &[u8],
-        certificate: &CertificateDer<'_>,
-        signature: &DigitallySignedStruct,
-    ) -> Verdict<HandshakeSignatureValid> {
-        crypto::verify_tls12_signature(message, certificate, signature, &self.algorithms)
-    }
-
-    fn verify_tls13_signature(
-        &self,
-        message: &[u8],
-        certificate: &CertificateDer<'_>,
-        signature: &DigitallySignedStruct,
-    ) -> Verdict<HandshakeSignatureValid> {
-        crypto::verify_tls13_signature(message, certificate, signature, &self.algorithms)
-    }
-
-    fn supported_verify_schemes(&self) -> Vec<SignatureScheme> {
-        self.algorithms.supported_schemes()
+/// Each PEM section of the right kind, or the whole file if it is DER.
+fn read_all<T: PemObject + From<Vec<u8>>>(parameter: &str, path: &Path) -> Result<Vec<T>> {
+    let bytes = read(parameter, path)?;
+    match T::pem_slice_iter(&bytes).collect::<Result<Vec<_>, _>>() {
+        Ok(found) if !found.is_empty() => Ok(found),
+        Ok(_) if matches!(bytes[..], [0x30, 0x81..=0x84, ..]) => Ok(vec![bytes.into()]),
+        Ok(_) => Err(unusable(parameter, path, "it holds nothing of that kind")),
+        Err(error) => Err(unusable(parameter, path, error)),
     }
 }
