@@ -5,4 +5,5 @@ source .ci/lib.sh
 need_debian strace gcc libc6-dev
 need_python
 
-python tests/campaigns/run.py kills faults syncs damage writers read-only
+cargo build --workspace --locked --example open_crash_states
+python tests/campaigns/run.py kills faults power-cuts damage writers read-only two-users no-sync

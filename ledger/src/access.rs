@@ -15,7 +15,7 @@ pub(crate) struct Access {
 
 #[cfg(unix)]
 mod unix {
-    use std::os::unix::fs::{DirBuilderExt, MetadataExt, PermissionsExt, fchown};
+    use std::os::unix::fs::{DirBuilderExt, MetadataExt, PermissionsExt, chown, fchown};
 
     use super::*;
 
@@ -63,6 +63,11 @@ mod unix {
     /// Closes a new ledger's directory to others, and says whether it now is. One that was made
     /// for the ledger is opened to its group; one that was there keeps what its group had.
     pub(crate) fn close_to_others(directory: &Path, is_new: bool) -> io::Result<bool> {
+        let parent = fs::metadata(crate::durable::parent_of(directory))?;
+        if is_new && parent.mode() & GROUP == GROUP {
+            // A folder that a group shares is how its members say that the ledger is theirs.
+            let _ = chown(directory, None, Some(parent.gid()));
+        }
         let old = fs::metadata(directory)?.mode() & 0o7777;
         let mode = if is_new { SET_GROUP | 0o770 } else { old & !OTHERS };
         let set = |mode| fs::set_permissions(directory, fs::Permissions::from_mode(mode));

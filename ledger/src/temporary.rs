@@ -86,11 +86,16 @@ impl Scratch {
     }
 }
 
+/// Whether sled gives this name to a file of a database.
+pub(crate) fn is_of_sled(name: &str) -> bool {
+    ["db", "conf", "blobs"].contains(&name) || name.starts_with("snap.")
+}
+
 fn clear_copies(parent: &Path) {
     // A user's own folder may have such a name, but not such contents.
     let is_of_a_copy = |it: DirEntry| {
         let name = it.file_name().to_string_lossy().into_owned();
-        [IN_USE, "db", "conf", "blobs"].contains(&name.as_str()) || name.starts_with("snap.")
+        name == IN_USE || is_of_sled(&name)
     };
     for entry in named_like(parent, SCRATCH) {
         let path = entry.path();

@@ -148,12 +148,16 @@ def kills(directory: Path, chance: random.Random, full: bool) -> Counter[str]:
     return outcomes
 
 
+def failing_disk(directory: Path) -> Path:
+    shim, source = directory / "shim.so", Path(__file__).with_name("failing_disk.c")
+    subprocess.run(["cc", "-shared", "-fPIC", "-o", shim, source, "-ldl"], check=True)
+    return shim
+
+
 def faults(directory: Path, chance: random.Random, full: bool) -> Counter[str]:
     """An error, a full disk and a kill at each call that writes, or at a sample of them."""
     bench, outcomes = Bench(directory, chance, 600), Counter[str]()
-    shim, log = directory / "failing_disk.so", directory / "calls"
-    source = Path(__file__).with_name("failing_disk.c")
-    subprocess.run(["cc", "-shared", "-fPIC", "-o", shim, source, "-ldl"], check=True)
+    shim, log = failing_disk(directory), directory / "calls"
 
     def attempt(job: Job, fault: str, call: int) -> str | None:
         log.write_bytes(b"")

@@ -5,6 +5,8 @@
  *   FAULT=error    that call alone fails with EIO
  *   FAULT=full     that call and each later one that needs space fail with ENOSPC
  *   FAULT=kill     the process is killed just before that call
+ *   FAULT=no-file-sync, FAULT=no-folder-sync
+ *                  under the folder FAULT_UNDER, every such sync fails with EINVAL
  *   FAULT_LOG=file gains one byte for each call
  */
 #define _GNU_SOURCE
@@ -41,6 +43,17 @@ static int on_disk(int fd) {
     return !fstat(fd, &found) && (S_ISREG(found.st_mode) || S_ISDIR(found.st_mode));
 }
 
+static int cannot_sync(int fd) {
+    const char *under = getenv("FAULT_UNDER");
+    char link[64], path[4096] = "";
+    struct stat found;
+    snprintf(link, sizeof link, "/proc/self/fd/%d", fd);
+    if (!under || fstat(fd, &found) || readlink(link, path, sizeof path - 1) < 0) return 0;
+    errno = EINVAL;
+    return !strncmp(path, under, strlen(under)) &&
+           !strcmp(getenv("FAULT"), S_ISDIR(found.st_mode) ? "no-folder-sync" : "no-file-sync");
+}
+
 #define REAL(name) ((__typeof__(name) *)dlsym(RTLD_NEXT, #name))
 #define WRAP(type, name, parameters, arguments, failing) \
     type name parameters { return (failing) ? -1 : REAL(name) arguments; }
@@ -50,7 +63,7 @@ WRAP(ssize_t, pwrite64, (int fd, const void *p, size_t n, off64_t at), (fd, p, n
 WRAP(ssize_t, copy_file_range, (int a, off64_t *b, int c, off64_t *d, size_t n, unsigned f),
      (a, b, c, d, n, f), fails(1))
 WRAP(int, sync_file_range, (int fd, off64_t at, off64_t n, unsigned f), (fd, at, n, f), fails(1))
-WRAP(int, fsync, (int fd), (fd), fails(1))
+WRAP(int, fsync, (int fd), (fd), cannot_sync(fd) || fails(1))
 WRAP(int, ftruncate64, (int fd, off64_t n), (fd, n), fails(0))
 WRAP(int, mkdir, (const char *path, mode_t mode), (path, mode), fails(1))
 WRAP(int, rename, (const char *from, const char *to), (from, to), fails(1))

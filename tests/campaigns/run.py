@@ -6,7 +6,8 @@ import tempfile
 import time
 from pathlib import Path
 
-from access import postgres_roles, postgres_tls
+from access import postgres_roles, postgres_schemas
+from connecting import postgres_parameters
 from crashes import faults, kills
 from damage import damage, read_only
 from postgres import (
@@ -15,14 +16,19 @@ from postgres import (
     postgres_tampering,
     postgres_writers,
 )
-from syncs import syncs
+from power import power_cuts
+from replicas import postgres_replicas
+from sharing import no_sync, two_users
+from tls import postgres_tls
 from verifier import verifier
 from writers import writers
 
 CAMPAIGNS = {
     "kills": kills,
     "faults": faults,
-    "syncs": syncs,
+    "power-cuts": power_cuts,
+    "two-users": two_users,
+    "no-sync": no_sync,
     "damage": damage,
     "writers": writers,
     "read-only": read_only,
@@ -32,6 +38,9 @@ CAMPAIGNS = {
     "postgres-tampering": postgres_tampering,
     "postgres-commits": postgres_commits,
     "postgres-roles": postgres_roles,
+    "postgres-schemas": postgres_schemas,
+    "postgres-replicas": postgres_replicas,
+    "postgres-parameters": postgres_parameters,
     "postgres-tls": postgres_tls,
 }
 

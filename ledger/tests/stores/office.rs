@@ -185,6 +185,9 @@ fn converted_line_ends_and_litter_do_no_harm() {
     };
     litter(&place.location);
     let mut ledger = place.filled(1);
+    let scans = place.location.join("records-2024-10");
+    fs::create_dir(&scans).unwrap();
+    fs::write(scans.join("minutes.pdf"), [0]).unwrap();
     let conversions: [fn(String) -> String; 4] = [
         |text| text.replace('\n', "\r\n"),
         |text| text.replace('\n', "\r"),
@@ -199,4 +202,5 @@ fn converted_line_ends_and_litter_do_no_harm() {
         assert_eq!(recovered(&place.location), (exported(&ledger), None));
         append(&mut ledger, &blocks_of(number + 1)).unwrap();
     }
+    assert!(files(&place.location).keys().any(|path| path.ends_with("minutes.pdf")));
 }

@@ -37,7 +37,7 @@ impl Named {
 }
 
 /// What file managers, git and sync tools leave in any folder that they meet.
-fn is_litter(name: &str) -> bool {
+pub(super) fn is_litter(name: &str) -> bool {
     let known = ["Thumbs.db", "ehthumbs.db", "desktop.ini", "Icon\r", "@eaDir", "lost+found"];
     name.starts_with('.') || known.iter().any(|it| it.eq_ignore_ascii_case(name))
 }

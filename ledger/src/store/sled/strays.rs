@@ -5,7 +5,7 @@ use std::fs;
 use std::path::Path;
 
 use super::SledStore;
-use super::listing::{Listing, Named, SET_ASIDE};
+use super::listing::{Listing, Named, SET_ASIDE, is_litter};
 use super::lock::Lock;
 use super::manifest::{Found, HEAD, Manifest, NEXT, SPARE, Series};
 use super::pool::{FoundCommit, Pool};
@@ -14,19 +14,25 @@ use super::volume::{self, Reader};
 use crate::durable::names_in;
 use crate::error::At;
 use crate::store::Head;
+use crate::temporary::is_of_sled;
 use crate::{Damage, Result};
 
 /// A writer works on the commit after the head, so a crash explains no volume of a later one.
-pub(super) fn beyond_a_crash(listing: &Listing, head: Head) -> Option<Damage> {
-    let furthest = listing.volumes().filter(|it| !it.is_set_aside()).map(|it| it.head).max()?;
+pub(super) fn beyond_a_crash(directory: &Path, listing: &Listing, head: Head) -> Option<Damage> {
     let next = head.number.saturating_add(1);
+    // Someone's own folder can have a name like records-2024-10.
+    let is_volume = |it: &Named| {
+        names_in(&directory.join(&it.name)).is_ok_and(|files| files.iter().any(|it| is_of_sled(it)))
+    };
+    let later = listing.volumes().filter(|it| it.head > next && !it.is_set_aside());
+    let furthest = later.filter(is_volume).map(|it| it.head).max()?;
     let reason = format!(
         "HEAD ends at commit {}, but the folder holds volumes up to commit {furthest}, as when an \
          older backup is copied over a ledger or a sync tool has not finished. To get those \
          commits back, run `vested export --intact -o FILE`, then `vested -L NEW restore FILE`",
         head.number
     );
-    (furthest > next).then(|| Damage::new(next, reason))
+    Some(Damage::new(next, reason))
 }
 
 /// Renames it within the ledger's directory, which needs no right to the volume itself.
@@ -47,7 +53,7 @@ fn set_aside(directory: &Path, name: &str) -> Result<String> {
 pub(super) fn discard(directory: &Path, name: &str) {
     let path = directory.join(name);
     // A sync tool keeps the loser of a conflict beside the winner, as `db (conflicted copy)`.
-    let is_rival = |file: &String| file != "db" && file.starts_with("db");
+    let is_rival = |file: &String| !is_of_sled(file) && !is_litter(file);
     if names_in(&path).is_ok_and(|files| files.iter().any(is_rival)) {
         let _ = set_aside(directory, name);
     } else {

@@ -228,11 +228,11 @@ impl Reader {
 
     /// Its first and last keys; an end that cannot be read is left open.
     pub fn keys(&self) -> RangeInclusive<Key> {
-        let key = |end: fn(&sled::Tree) -> sled::Result<Option<(sled::IVec, sled::IVec)>>| {
-            // A spacer starts with the key before it.
-            without_panic(|| Ok(end(&self.db)?)).ok()??.0.first_chunk().copied()
-        };
-        key(sled::Tree::first).unwrap_or_default()..=key(sled::Tree::last).unwrap_or([0xff; _])
+        // A spacer starts with the key before it.
+        let key = |end: Option<(sled::IVec, _)>| end?.0.first_chunk().copied();
+        let first = without_panic(|| Ok(self.db.first()?)).ok().and_then(key);
+        let last = without_panic(|| Ok(self.db.last()?)).ok().and_then(key);
+        first.unwrap_or_default()..=last.unwrap_or([0xff; _])
     }
 
     pub fn entries(&self) -> Result<Vec<Entry>, Fault> {
