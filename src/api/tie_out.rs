@@ -55,12 +55,14 @@ pub struct Comparison {
     pub as_of: Date,
     /// Its id.
     pub figure: String,
-    /// With as many decimals as were printed.
+    /// With as many decimals as were printed, and in the unit that it was printed in.
     pub printed: Decimal,
     /// What the replay gives.
     pub verdict: Verdict,
     /// What the file says that it should have been, where print is known to be wrong.
     pub(crate) recomputed: Option<Decimal>,
+    /// Whether the plan's own formula gives it, in place of ours.
+    pub(crate) is_replaced: bool,
 }
 
 impl TieOutRequest {
@@ -84,8 +86,11 @@ impl TieOutRequest {
         let published = read_published(&ledger.input(&self.file)?, &options, &mut problems)?;
         let value = review::as_reported(&ledger.history);
         let verdicts = review::tie_out(&published, |date| value(&fund, date))?;
-        let compared = |(Published { line, as_of, figure, printed, recomputed }, verdict)| {
-            Comparison { line, as_of, figure, printed, verdict, recomputed }
+        let compared = |(
+            Published { line, as_of, figure, printed, recomputed, .. },
+            (verdict, is_replaced),
+        )| {
+            Comparison { line, as_of, figure, printed, verdict, recomputed, is_replaced }
         };
         let figures = published.into_iter().zip(verdicts).map(compared).collect();
         Ok(TiedOut { revision: Revision::of(&fund), figures, warnings: problems.warnings })

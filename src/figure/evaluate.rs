@@ -28,7 +28,12 @@ impl Expr {
                 }
                 (dividend, divisor) => dividend.checked_div(divisor),
             },
-            Self::Power(parts) => pair(parts).map(|(base, exponent)| power(base, exponent))?,
+            Self::Power(parts) => match pair(parts)? {
+                (base, exponent) if base < Decimal::ZERO && !exponent.is_integer() => {
+                    return Err(Absent::because("it would take a root of a negative number"));
+                }
+                (base, exponent) => power(base, exponent),
+            },
             Self::Max(parts) => pair(parts).map(|(a, b)| Some(a.max(b)))?,
             Self::Min(parts) => pair(parts).map(|(a, b)| Some(a.min(b)))?,
             Self::Round(value) => Some(money::round(value.value(graph)?, 0)),
@@ -51,6 +56,8 @@ impl Expr {
 fn power(base: Decimal, exponent: Decimal) -> Option<Decimal> {
     if exponent.is_integer() {
         base.checked_powi(exponent.try_into().ok()?)
+    } else if base.is_zero() {
+        exponent.is_sign_positive().then_some(Decimal::ZERO)
     } else if exponent == Decimal::new(5, 1) {
         base.sqrt()
     } else {

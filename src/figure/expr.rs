@@ -38,6 +38,19 @@ impl Expr {
         Self::Round(Box::new(value.into()))
     }
 
+    /// To the nearest multiple of `step`, half away from zero.
+    pub fn round_to(value: impl Into<Expr>, step: Decimal) -> Self {
+        Self::round(value.into() / step) * step
+    }
+
+    /// The value and the step, if [`Self::round_to`] made it.
+    pub fn as_rounded(&self) -> Option<(&Self, Decimal)> {
+        let Self::Product(parts) = self else { return None };
+        let [Self::Round(steps), Self::Number(step)] = &**parts else { return None };
+        let Self::Quotient(parts) = &**steps else { return None };
+        matches!(parts[1], Self::Number(same) if same == *step).then(|| (&parts[0], *step))
+    }
+
     pub fn max(a: impl Into<Expr>, b: impl Into<Expr>) -> Self {
         Self::Max(Box::new([a.into(), b.into()]))
     }

@@ -16,7 +16,7 @@ enum Binding {
 }
 
 impl Expr {
-    /// `(1) + (2) × 8.25%`, with each figure as `name` writes it. Rounding is not shown.
+    /// `(1) + (2) × 8.25%`, with each figure as `name` writes it. Rounding to dollars is not shown.
     pub fn written(&self, name: &dyn Fn(Fig) -> String) -> String {
         self.write(name).0
     }
@@ -25,6 +25,12 @@ impl Expr {
     pub fn as_applied(&self, graph: &FigureGraph, keep: &dyn Fn(Fig) -> bool) -> Self {
         let apply = |expr: &Self| expr.as_applied(graph, keep);
         let both = |parts: &[Self; 2]| Box::new(parts.each_ref().map(apply));
+        match self.as_rounded() {
+            // Rounding to thousands goes without saying, as that to dollars does.
+            Some((value, step)) if step > Decimal::ONE => return apply(value),
+            Some((value, step)) => return Self::round_to(apply(value), step),
+            None => (),
+        }
         match self {
             Self::Number(_) | Self::Figure(_) | Self::NoValue(_) => self.clone(),
             Self::Sum(terms) => {
@@ -82,6 +88,9 @@ impl Expr {
             let parts: Vec<_> = parts.iter().map(|part| part.written(name)).collect();
             (format!("{function}[{}]", parts.join("; ")), Binding::Atom)
         };
+        if let Some((value, step)) = self.as_rounded() {
+            return (format!("nearest {step} to [{}]", value.written(name)), Binding::Sum);
+        }
         match self {
             Self::Number(number) => (number.normalize().to_string(), Binding::Atom),
             Self::Figure(fig) => (name(*fig), Binding::Atom),

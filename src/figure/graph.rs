@@ -2,11 +2,14 @@
 
 use std::sync::Arc;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use rust_decimal::Decimal;
 
 use super::{Expr, Fig, FigureId, Unit};
 use crate::event::{EventId, Selection};
+
+/// Ends the label of a figure that a plan's own formula replaces.
+pub(crate) const REPLACED: &str = " (plan's formula)";
 
 /// Why a figure has no value. Whatever uses the figure inherits it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -60,6 +63,8 @@ pub(crate) struct Figure {
 pub(crate) struct FigureGraph {
     figures: Vec<Figure>,
     ids: HashMap<i32, HashMap<String, Fig>>,
+    /// Those for which a plan's own formula stands in place of ours.
+    replaced: HashSet<Fig>,
 }
 
 impl Default for FigureGraph {
@@ -72,7 +77,7 @@ impl Default for FigureGraph {
             value: Err(Absent::because("the ledger holds nothing to derive it from")),
             derivation: Derivation::Described(String::new()),
         };
-        Self { figures: vec![none], ids: HashMap::default() }
+        Self { figures: vec![none], ids: HashMap::default(), replaced: HashSet::default() }
     }
 }
 
@@ -87,6 +92,16 @@ impl FigureGraph {
         ids.insert(figure.id.clone(), fig);
         self.figures.push(figure);
         fig
+    }
+
+    /// Says in its label, and so wherever it shows, that the formula is the plan's.
+    pub fn mark_replaced(&mut self, fig: Fig) {
+        self.figures[fig.0 as usize].label.push_str(REPLACED);
+        self.replaced.insert(fig);
+    }
+
+    pub fn is_replaced(&self, fig: Fig) -> bool {
+        self.replaced.contains(&fig)
     }
 
     /// [`Fig::NONE`] if the year has no such figure.
@@ -116,7 +131,7 @@ impl FigureGraph {
 
     /// Whether `test` holds of a figure or of any figure under it.
     pub fn rests_on(&self, fig: Fig, test: impl Fn(&Figure) -> bool) -> bool {
-        let mut seen = foldhash::HashSet::default();
+        let mut seen = HashSet::default();
         let mut pending = vec![fig];
         while let Some(fig) = pending.pop() {
             if test(&self[fig]) {

@@ -9,11 +9,15 @@ mod formula;
 mod graph;
 mod handle;
 mod id;
+mod parse;
+#[cfg(test)]
+mod parse_tests;
 mod unit;
 
 pub(crate) use exhibit::{Cell, Exhibit, Line, Style, work_each_figure_once};
 pub(crate) use expr::Expr;
-pub(crate) use graph::{Absent, Derivation, Figure, FigureGraph};
+pub(crate) use graph::{Absent, Derivation, Figure, FigureGraph, REPLACED};
 pub(crate) use handle::Fig;
 pub(crate) use id::FigureId;
+pub(crate) use parse::{Names, NamesUsed, parse};
 pub(crate) use unit::Unit;

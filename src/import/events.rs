@@ -4,7 +4,7 @@ use super::{Column, Input, ReadOptions, Row, Table};
 use crate::error::{Problem, Problems, Result, suggestion};
 use crate::event::{Entry, Kind, keyword};
 
-pub(super) const COLUMNS: [Column<'_>; 11] = [
+pub(super) const COLUMNS: [Column<'_>; 12] = [
     Column::date("date").required(),
     Column::text("event").or(&["event type", "event name"]).required(),
     Column::amount("amount").or(&["amount usd"]).required(),
@@ -16,6 +16,7 @@ pub(super) const COLUMNS: [Column<'_>; 11] = [
     Column::id("account").or(&["bank account", "from account"]).like_others(),
     Column::id("employer").or(&["employer id", "employer name", "employer code"]).like_others(),
     Column::id("to_account").like_others(),
+    Column::text("amounts_in").like_others(),
 ];
 const DATE: usize = 0;
 const EVENT: usize = 1;
@@ -26,6 +27,7 @@ const MEMBER: usize = 5;
 const REFERENCE: usize = 6;
 const MEMO: usize = 7;
 const PARTIES: [usize; 3] = [8, 9, 10];
+const AMOUNTS_IN: usize = 11;
 
 /// Gives `each` every good row, in order. Every bad one goes to `problems`.
 pub(crate) fn read_entries(
@@ -38,7 +40,8 @@ pub(crate) fn read_entries(
     let (mut kinds, mut is_empty) = (Spellings::default(), true);
     while let Some(row) = table.next_row(problems)? {
         is_empty = false;
-        if let Some(entry) = entry(&row, &mut kinds).and_then(|entry| checked(entry, &row)) {
+        if let Some(entry) = entry(&row, options, &mut kinds).and_then(|entry| checked(entry, &row))
+        {
             each(&entry)?;
         }
     }
@@ -49,13 +52,15 @@ pub(crate) fn read_entries(
 }
 
 #[inline]
-fn entry<'r>(row: &Row<'r>, kinds: &mut Spellings) -> Option<Entry<'r>> {
+fn entry<'r>(row: &Row<'r>, options: &ReadOptions, kinds: &mut Spellings) -> Option<Entry<'r>> {
     // Every cell is read before any is given up on, so that all of a row's faults are reported.
     let date = row.date(DATE);
     let kind = row
         .filled(EVENT)
         .and_then(|name| kinds.kind(name).or_else(|| row.reject(EVENT, &unknown_kind(name))));
-    let cents = row.amount(AMOUNT);
+    let cents = row
+        .denomination(AMOUNTS_IN, options.amounts_in)
+        .and_then(|unit| row.amount_in(AMOUNT, unit));
     let fiscal_year = row.optional(FISCAL_YEAR, Row::fiscal_year);
     let (category, member, reference) = (row.id(CATEGORY), row.id(MEMBER), row.id(REFERENCE));
     let [account, employer, to_account] = PARTIES.map(|column| row.id(column));

@@ -4,7 +4,7 @@ use encoding_rs::Encoding;
 use serde_json::Value;
 
 use crate::plan::keys::{FileConventions, plan_key};
-use crate::plan::{DateOrder, DecimalMark, Section};
+use crate::plan::{DateOrder, DecimalMark, Denomination, Section};
 
 #[derive(Clone, Default)]
 pub(crate) struct ReadOptions {
@@ -16,6 +16,8 @@ pub(crate) struct ReadOptions {
     pub encoding: Option<&'static Encoding>,
     /// If the columns are known by number and not by name: that of the dates, from 0.
     pub numbered_by_date: Option<usize>,
+    /// For event files and published figures.
+    pub amounts_in: Option<Denomination>,
 }
 
 impl ReadOptions {
@@ -32,8 +34,9 @@ impl ReadOptions {
     pub(super) fn fill(&mut self, key: &str, value: &Value) -> Result<(), String> {
         let mut stated = FileConventions::default();
         plan_key(key).ok().and_then(|found| stated.set(found.key, key, value)).transpose()?;
-        let FileConventions { date_order, decimal_mark, encoding } = stated;
-        *self = self.or(&Self { date_order, decimal_mark, encoding, ..Self::default() });
+        let FileConventions { date_order, decimal_mark, encoding, amounts_in } = stated;
+        *self =
+            self.or(&Self { date_order, decimal_mark, encoding, amounts_in, ..Self::default() });
         Ok(())
     }
 
@@ -44,6 +47,7 @@ impl ReadOptions {
             decimal_mark: self.decimal_mark.or(other.decimal_mark),
             encoding: self.encoding.or(other.encoding),
             numbered_by_date: self.numbered_by_date.or(other.numbered_by_date),
+            amounts_in: self.amounts_in.or(other.amounts_in),
         }
     }
 }

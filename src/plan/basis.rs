@@ -6,14 +6,18 @@ use rust_decimal::Decimal;
 use serde_json::Value;
 
 use super::assumptions::{Assumptions, UNSET};
+use super::base_terms::DatedTerms;
+use super::choices::AmortizationCarry;
+use super::formulas::Formulas;
 use super::key::{Condition, Key, Nature, Section, literal};
 use super::keys::{
-    Accounting, Amortization, Assets, Contribution, Found, Interest, Place, basis_key,
+    Accounting, Amortization, Assets, Contribution, Experience, Found, Interest, OwnFigures, Place,
+    basis_key,
 };
 use super::setting::Read;
 use super::tiers::{StatedTiers, Tiers};
 use crate::calendar::Date;
-use crate::event::EventId;
+use crate::event::{EventId, slug};
 
 /// The event that last changed a key, and the value it gave.
 #[derive(Clone, Debug)]
@@ -30,7 +34,11 @@ pub(crate) struct Basis {
     pub assets: Assets,
     pub amortization: Amortization,
     pub contribution: Contribution,
+    pub experience: Experience,
     pub accounting: Accounting,
+    pub formulas: Formulas,
+    /// Every `base.NAME` so far, oldest first, since a base keeps the terms under which it arose.
+    pub base_terms: Vec<DatedTerms>,
     /// Every key that has been set, as it was written.
     pub origins: BTreeMap<String, Origin>,
     /// Keys that were withdrawn without having been set.
@@ -61,6 +69,10 @@ impl Basis {
                 let found = basis_key(given)?;
                 if found.topic.place == Place::Funding {
                     self.set(found, &value)?;
+                    if let Some(terms) = self.amortization.base.take() {
+                        let (key, name) = (given.clone(), slug(found.own_name));
+                        self.base_terms.push(DatedTerms { key, name, event, effective, terms });
+                    }
                 } else if value == UNSET && !self.origins.contains_key(given) {
                     self.idly_withdrawn.push(given.clone());
                 }
@@ -70,11 +82,16 @@ impl Basis {
         Ok(())
     }
 
-    fn set(&mut self, Found { key, given, .. }: Found<'_>, value: &Value) -> Read<()> {
+    fn set(&mut self, Found { key, given, own_name, .. }: Found<'_>, value: &Value) -> Read<()> {
+        let mut own = OwnFigures::default();
+        if let Some(read) = own.set(key, given, value) {
+            return read.map(|()| self.formulas.set(own_name, own.formula, own.label));
+        }
         (self.interest.set(key, given, value))
             .or_else(|| self.assets.set(key, given, value))
             .or_else(|| self.amortization.set(key, given, value))
             .or_else(|| self.contribution.set(key, given, value))
+            .or_else(|| self.experience.set(key, given, value))
             .or_else(|| self.accounting.set(key, given, value))
             .unwrap_or(Ok(()))
     }
@@ -117,6 +134,11 @@ impl Basis {
         implied
             .and_then(|share| Decimal::ONE.checked_div(share))
             .unwrap_or(self.assets.years.into())
+    }
+
+    /// Whether the balances to be amortized are rolled to the year in which the payment is made.
+    pub fn rolls_over_lag(&self) -> bool {
+        self.amortization.over_lag == AmortizationCarry::Roll && self.contribution.lag > 0
     }
 
     /// The key that gives the growth of payroll, if any does.

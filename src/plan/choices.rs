@@ -1,5 +1,6 @@
 //! The named alternatives that keys choose among.
 
+use rust_decimal::Decimal;
 use serde::Deserialize;
 
 use super::value_type::choices;
@@ -16,16 +17,80 @@ choices! {
         ExpectedValue "expected-value",
         Market "market",
         DeferredRecognition "deferred-recognition",
+        AverageReturn "average-return",
+        ShareOfFund "share-of-fund",
     }
     /// The value on which deferred recognition expects the assumed return.
     ExpectedOn {
         ActuarialValue "actuarial-value",
         MarketValue "market-value",
     }
-    /// When in the year a flow is taken to happen.
-    Timing {
-        MidYear "mid-year",
-        Dated "dated",
+    /// How the part of a year after a date is measured.
+    DayCount {
+        Actual "actual",
+        /// Twelve months of thirty days.
+        Months "months",
+    }
+    /// What a computed amount is rounded to.
+    Rounding {
+        Cents "cents",
+        Dollars "dollars",
+        Thousands "thousands",
+        Millions "millions",
+    }
+    /// What a file's amounts count.
+    #[derive(Default)]
+    Denomination {
+        #[default]
+        Dollars "dollars",
+        Thousands "thousands",
+        Millions "millions",
+    }
+    /// How what is still deferred of a gain is worked out.
+    Deferrals {
+        RunOff "run-off",
+        FromOriginal "from-original",
+    }
+    /// What carries the normal cost from the valuation date to the year in which it is paid.
+    Carry {
+        Interest "interest",
+        Payroll "payroll",
+        None "none",
+    }
+    /// The same for amortization, whose balances may be rolled instead.
+    AmortizationCarry {
+        Interest "interest",
+        Payroll "payroll",
+        None "none",
+        Roll "roll",
+    }
+    PeriodStart {
+        FirstPayment "first-payment",
+        Valuation "valuation",
+    }
+    Compounding {
+        Simple "simple",
+        Compound "compound",
+    }
+    /// Whose normal cost and contributions gain and loss rolls forward.
+    Payers {
+        All "all",
+        Employer "employer",
+    }
+    ContributionsCounted {
+        Actual "actual",
+        Expected "expected",
+    }
+    /// Where GASB 68 puts what equal rounded parts leave over.
+    Remainder {
+        LastYear "last-year",
+        Spread "spread",
+    }
+    /// What each employer's share of a plan is in proportion to.
+    Shares {
+        None "none",
+        Contributions "contributions",
+        Stated "stated",
     }
     AmortizationMethod {
         LevelDollar "level-dollar",
@@ -40,10 +105,6 @@ choices! {
     AtFloor {
         HoldPeriod "hold-period",
         HoldPayment "hold-payment",
-    }
-    PaymentTiming {
-        StartOfYear "start-of-year",
-        MidYear "mid-year",
     }
     ContributionForm {
         Dollars "dollars",
@@ -93,6 +154,37 @@ choices! {
     Sex {
         Male "male",
         Female "female",
+    }
+}
+
+impl Rounding {
+    /// In dollars.
+    pub fn step(self) -> Decimal {
+        match self {
+            Self::Cents => Decimal::new(1, 2),
+            Self::Dollars => Decimal::ONE,
+            Self::Thousands => Decimal::ONE_THOUSAND,
+            Self::Millions => 1_000_000.into(),
+        }
+    }
+}
+
+impl Denomination {
+    /// The power of ten by which an amount becomes dollars.
+    pub fn zeros(self) -> i16 {
+        3 * self as i16
+    }
+
+    /// As a cell or a mapping names it.
+    pub fn named(text: &str) -> Option<Self> {
+        let name = text.trim().to_lowercase();
+        let name = name.trim_start_matches("in ").trim_end_matches(" of dollars");
+        match name.strip_suffix('s').unwrap_or(name) {
+            "dollar" | "$" | "usd" => Some(Self::Dollars),
+            "thousand" | "$000" | "000" | "$k" => Some(Self::Thousands),
+            "million" | "$m" | "$mm" => Some(Self::Millions),
+            _ => None,
+        }
     }
 }
 

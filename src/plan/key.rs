@@ -38,7 +38,7 @@ pub(crate) struct Condition(pub &'static Key, pub &'static [&'static str]);
 /// One key of a plan file.
 #[derive(Clone, Copy)]
 pub(crate) struct Key {
-    /// A part in capitals stands for a name of the user's: `allowance.WHO.increase`.
+    /// A part in capitals stands for a name of the user's: `allowance.WHO.increase`. `ID` may have dots.
     pub name: &'static str,
     /// As a report's line names it.
     pub label: &'static str,
@@ -156,6 +156,9 @@ impl Declaration {
 impl Key {
     /// Whether `given` is this key, with the user's own name where the key takes one.
     pub fn matches<'a>(&self, given: &'a str) -> Option<&'a str> {
+        if let Some(group) = self.name.strip_suffix("ID") {
+            return given.strip_prefix(group);
+        }
         let (mut parts, mut own_name) = (given.split('.'), "");
         for wanted in self.name.split('.') {
             match parts.next()? {

@@ -4,8 +4,10 @@
 //! and the report's labels all come from that declaration.
 
 mod assumptions;
+mod base_terms;
 mod basis;
 mod choices;
+mod formulas;
 pub(crate) mod ids;
 mod key;
 pub(crate) mod keys;
@@ -15,15 +17,20 @@ pub(crate) mod rules;
 pub(crate) mod setting;
 mod spelling;
 mod tiers;
+mod timing;
 mod validate;
 mod value_type;
 
 pub(crate) use assumptions::Assumptions;
+pub(crate) use base_terms::DatedTerms;
 pub(crate) use basis::{Basis, no_interest};
 pub(crate) use choices::{
-    AgeRule, AmortizationMethod, AssetMethod, AtFloor, CensusPay, ContributionForm, CostMethod,
-    ExpectedOn, Overpayment, PartYear, PaymentTiming, Period, Sex, Standard, Timing,
+    AgeRule, AmortizationCarry, AmortizationMethod, AssetMethod, AtFloor, Carry, CensusPay,
+    Compounding, ContributionForm, ContributionsCounted, CostMethod, DayCount, Deferrals,
+    Denomination, ExpectedOn, Overpayment, PartYear, Payers, Period, PeriodStart, Remainder, Sex,
+    Shares, Standard,
 };
+pub(crate) use formulas::{Formulas, Reference};
 pub(crate) use key::{Key, Section};
 pub(crate) use mortality::{Improvement, Mortality};
 pub(crate) use number::{Age, ByYear, MAX_AGE, Share};
@@ -31,3 +38,4 @@ pub(crate) use rules::{Band, Benefit, Cause, Decrement, Interpolation, Pays};
 pub(crate) use spelling::encoding_named;
 pub use spelling::{DateOrder, DecimalMark};
 pub(crate) use tiers::{Tier, Tiers};
+pub(crate) use timing::{PaymentTiming, Timing};

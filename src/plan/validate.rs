@@ -4,10 +4,11 @@
 use super::assumptions::GROUPS;
 use super::basis::Basis;
 use super::choices::{
-    AmortizationMethod, AssetMethod, AtFloor, ContributionForm, Period, Standard,
+    AmortizationCarry, AmortizationMethod, AssetMethod, AtFloor, Carry, ContributionForm,
+    Deferrals, Period, Standard,
 };
 use super::key::{Condition, Key};
-use super::keys::{Assets, Contribution, MAX_RECOGNITION_YEARS, TOPICS};
+use super::keys::{Amortization, Assets, Contribution, MAX_RECOGNITION_YEARS, TOPICS};
 use crate::error::suggestion;
 use crate::event::{Labels, Status};
 
@@ -17,6 +18,10 @@ impl Basis {
         let keys = TOPICS.iter().flat_map(|topic| topic.keys);
         let mut faults: Vec<String> = keys.filter_map(|key| ignored(self, key)).collect();
         faults.extend(recognition_fault(self));
+        if self.assets.offset && self.assets.deferrals == Deferrals::FromOriginal {
+            faults.push("offsetting changes a gain's original amount; remove assets.offset or assets.deferrals".into());
+        }
+        faults.extend(self.formulas.faults());
         faults.extend(amortization_faults(self));
         faults.extend(contribution_faults(self));
         if self.accounting.standard == Standard::Gasb67And68
@@ -34,6 +39,13 @@ impl Basis {
 
 /// Says so if `key` is set under methods that would all ignore it.
 fn ignored(basis: &Basis, key: &Key) -> Option<String> {
+    if key.name == Amortization::base.name {
+        let choice = basis.origin(Amortization::period).map(|origin| origin.effective);
+        let set = basis.base_terms.last().filter(|set| Some(set.effective) >= choice)?;
+        return (basis.amortization.period != Period::Layered).then(|| {
+            format!("{} has no effect unless amortization.period is \"layered\"; set that, or remove it", set.key)
+        });
+    }
     let (value, Condition(choice, needed)) =
         (&basis.origin(key)?.value, key.applies_under.first()?);
     let is_harmless = key.applies_under.iter().any(|condition| basis.meets(condition))
@@ -113,6 +125,27 @@ fn contribution_faults(basis: &Basis) -> Vec<String> {
         faults.push(
             "a contribution as a rate of a later year's pay needs the growth of pay; add contribution.payroll_growth".into(),
         );
+    }
+    let over_lag = basis.amortization.over_lag;
+    if (rule.normal_cost_over_lag == Carry::Payroll || over_lag == AmortizationCarry::Payroll)
+        && basis.payroll_growth().is_none()
+    {
+        faults.push("a cost that follows payroll over the lag needs its growth; add contribution.payroll_growth".into());
+    }
+    if rule.normal_cost_rates.is_some()
+        && rule.fixed_rate.is_none()
+        && basis.is_set_under(Contribution::normal_cost_rates, Contribution::fixed_rate)
+    {
+        faults.push("contribution.normal_cost_rates gives the funding period of a fixed rate; add contribution.fixed_rate".into());
+    }
+    if basis.origin(Contribution::interest).is_some()
+        && rule.timing.is_none()
+        && rule.also_at.is_none()
+    {
+        faults.push("contribution.interest has no effect without a date to run to; add contribution.timing, or remove it".into());
+    }
+    if basis.rolls_over_lag() && basis.assets.discount_receivable {
+        faults.push("rolling over the lag books no receivable, so there is none to discount; set assets.discount_receivable = false".into());
     }
     if rule.lag == 0
         && basis.assets.discount_receivable

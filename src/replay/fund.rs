@@ -20,6 +20,9 @@ pub(crate) struct Traced<T> {
     pub value: T,
 }
 
+/// By the slug of each employer's name: the name as first written, and the cents.
+pub(crate) type PaidByEmployer = BTreeMap<String, (String, i128)>;
+
 /// A fund as it was known at one commit, over all dates.
 #[derive(Clone)]
 pub(crate) struct Fund {
@@ -32,6 +35,10 @@ pub(crate) struct Fund {
     pub census: CensusIndex,
     /// In a projection: the last day of recorded history.
     pub projected_after: Option<Date>,
+    /// The commit and position of each block that holds employer contributions.
+    pub contribution_blocks: Vec<(u64, usize)>,
+    /// Those contributions by fiscal year, once the blocks have been read for a plan that shares by them.
+    pub paid_by_employer: Option<BTreeMap<i32, PaidByEmployer>>,
     plans: Vec<Traced<Plan>>,
     bases: Vec<Traced<BasisChange>>,
     acceptances: Vec<Traced<Vec<EventId>>>,
@@ -49,6 +56,8 @@ impl Fund {
             reversed_events: BTreeSet::new(),
             census: CensusIndex::default(),
             projected_after: None,
+            contribution_blocks: Vec::new(),
+            paid_by_employer: None,
             plans: Vec::new(),
             bases: Vec::new(),
             acceptances: Vec::new(),
@@ -60,6 +69,11 @@ impl Fund {
     pub fn apply_index(&mut self, commit: u64, sources: &[Source], index: &Index) {
         self.sources.insert(commit, sources.iter().map(|source| source.name.clone()).collect());
         self.census.apply(commit, index);
+        for (position, block) in index.blocks.iter().enumerate() {
+            if block.span().is_some_and(|span| span.kinds & Kind::EmployerContribution.bit() != 0) {
+                self.contribution_blocks.push((commit, position));
+            }
+        }
         for total in &index.totals {
             let key = &total.key;
             let posted = PostedTotal { commit, slug: slug(&key.category), total: total.clone() };

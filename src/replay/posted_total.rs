@@ -1,7 +1,7 @@
 //! A commit's total, which remembers where it came from.
 
 use crate::calendar::{Calendar, Date};
-use crate::event::{EventId, Kind, Total, TotalKey};
+use crate::event::{EventId, Kind, Total, TotalKey, is_within};
 
 /// The events of one file under one kind, date, category and fiscal year.
 #[derive(Clone, Debug)]
@@ -20,7 +20,9 @@ impl PostedTotal {
     /// What it states a value of: its kind, its day and, where that matters, its fiscal year.
     pub fn place(&self, calendar: Calendar) -> (Kind, Date, Option<i32>) {
         let TotalKey { kind, date, fiscal_year, .. } = self.total.key;
-        let is_for_a_year = kind.needs_fiscal_year() || self.slug == "net_pension_obligation";
+        let is_for_a_year = kind.needs_fiscal_year()
+            || self.slug == "net_pension_obligation"
+            || is_within(&self.slug, "base_payment");
         let year = is_for_a_year.then(|| calendar.year_for(kind, date, fiscal_year));
         (kind, calendar.effective(kind, date), year)
     }

@@ -6,6 +6,7 @@ use rust_decimal::Decimal;
 
 use crate::calendar::Date;
 use crate::error::{Error, Result};
+use crate::figure::{Figure, Unit};
 use crate::import::Published;
 use crate::money;
 use crate::valuation::Valuation;
@@ -22,11 +23,11 @@ pub enum Verdict {
     Missing(String),
 }
 
-/// A verdict for each published figure, in order. `value` makes the valuation at a date.
+/// A verdict for each published figure, in order, with whether the plan's formula replaces it. `value` makes the valuation at a date.
 pub(crate) fn tie_out(
     published: &[Published],
     mut value: impl FnMut(Date) -> Result<Valuation>,
-) -> Result<Vec<Verdict>> {
+) -> Result<Vec<(Verdict, bool)>> {
     let mut by_date: BTreeMap<Date, Vec<usize>> = BTreeMap::new();
     for (position, row) in published.iter().enumerate() {
         by_date.entry(row.as_of).or_default().push(position);
@@ -42,16 +43,26 @@ pub(crate) fn tie_out(
                 Ok(valuation) => compare(valuation, &published[position]),
                 Err(reason) => Verdict::Missing(reason.clone()),
             };
-            verdicts.insert(position, verdict);
+            let is_replaced = valuation.as_ref().is_ok_and(|valuation| {
+                valuation
+                    .find(&published[position].figure)
+                    .is_some_and(|fig| valuation.graph.is_replaced(fig))
+            });
+            verdicts.insert(position, (verdict, is_replaced));
         }
     }
     Ok(verdicts.into_values().collect())
 }
 
 fn compare(valuation: &Valuation, row: &Published) -> Verdict {
-    let replayed = match valuation.require(&row.figure).map(|fig| &valuation.graph[fig].value) {
-        Ok(Ok(value)) => *value,
-        Ok(Err(absent)) => return Verdict::Missing(absent.reason.to_string()),
+    let replayed = match valuation.require(&row.figure).map(|fig| &valuation.graph[fig]) {
+        Ok(Figure { value: Ok(dollars), unit: Unit::Money, .. }) => {
+            dollars / Decimal::from(10i64.pow(row.unit.zeros().unsigned_abs().into()))
+        }
+        Ok(Figure { value: Ok(value), .. }) => *value,
+        Ok(Figure { value: Err(absent), .. }) => {
+            return Verdict::Missing(absent.reason.to_string());
+        }
         Err(error) => return Verdict::Missing(error.to_string()),
     };
     let mut replayed = money::round(replayed, row.printed.scale());

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::categories::Tree;
 use super::sheet::Remarks;
 use crate::calendar::{Calendar, Date};
-use crate::figure::{Cell, Exhibit, Fig, FigureGraph, FigureId, Line, Style};
+use crate::figure::{Cell, Exhibit, Fig, FigureGraph, FigureId, Line, REPLACED, Style};
 use crate::plan::Basis;
 use crate::replay::Fund;
 use crate::valuation::ids::Scope;
@@ -39,6 +39,12 @@ impl ExhibitBuilder<'_> {
     /// This year's figures, as the cells of a row.
     pub fn cells(&self, ids: impl IntoIterator<Item = impl Into<FigureId>>) -> Vec<Cell> {
         ids.into_iter().map(|id| self.get(id).into()).collect()
+    }
+
+    /// The ids of this year's figures under `group`.
+    pub fn ids_under(&self, group: impl Into<FigureId>) -> Vec<FigureId> {
+        let group = group.into();
+        self.graph.under(self.year, &group).into_iter().map(|(_, rest)| group.child(rest)).collect()
     }
 
     pub fn now(&self) -> Column {
@@ -201,7 +207,11 @@ impl Layout<'_> {
 
     /// A row of any cells. It is left out, with the reason, if none of them has a value.
     pub fn row(&mut self, label: impl Into<String>, style: Style, cells: Vec<Cell>) -> &mut Self {
-        let (graph, label) = (self.exhibits.graph, label.into());
+        let (graph, mut label) = (self.exhibits.graph, label.into());
+        let is_replaced = cells.iter().filter_map(Cell::fig).any(|fig| graph.is_replaced(fig));
+        if is_replaced && !label.ends_with(REPLACED) {
+            label.push_str(REPLACED);
+        }
         let shown = cells.iter().any(|cell| has_value(graph, cell));
         // Only the first column of numbered lines is this valuation's own to account for.
         let accounted = if self.columns.is_empty() { cells.len() } else { 1 };

@@ -9,6 +9,7 @@ mod categories;
 mod computed;
 mod exhibits;
 pub(crate) mod forecast;
+mod formulas;
 mod funding;
 mod inputs;
 mod interest;

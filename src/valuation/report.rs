@@ -9,8 +9,9 @@ use super::accounting::{self, arc, npo, schedules};
 use super::assets::{deferrals, market, smoothing, statement};
 use super::computed::{self, Computations, LiabilitySource};
 use super::exhibits::ExhibitBuilder;
+use super::formulas;
 use super::funding::{
-    contribution, contribution_rate, experience, layers, liability, ratios, risk,
+    contribution, contribution_rate, experience, layer_schedule, layers, liability, ratios, risk,
 };
 use super::inputs::{self};
 use super::overview::{key_results, membership, methods};
@@ -40,7 +41,7 @@ const EXHIBITS: &[fn(&ExhibitBuilder<'_>) -> Exhibit] = &[
     computed::figures::payments_exhibit,
     contribution::exhibit,
     layers::exhibit,
-    layers::schedule_exhibit,
+    layer_schedule::exhibit,
     contribution_rate::exhibit,
     contribution::minimum_exhibit,
     experience::exhibit,
@@ -51,6 +52,7 @@ const EXHIBITS: &[fn(&ExhibitBuilder<'_>) -> Exhibit] = &[
     risk::obligation_exhibit,
     risk::maturity_exhibit,
     accounting::position::exhibit,
+    accounting::columns::exhibit,
     accounting::changes::exhibit,
     accounting::changes::earlier_exhibit,
     accounting::measure::sensitivity_exhibit,
@@ -60,12 +62,15 @@ const EXHIBITS: &[fn(&ExhibitBuilder<'_>) -> Exhibit] = &[
     accounting::expense::exhibit,
     accounting::expense::balances_exhibit,
     accounting::expense::schedule_exhibit,
+    accounting::employers::exhibit,
+    accounting::employers::deferrals_exhibit,
     arc::exhibit,
     npo::exhibit,
     schedules::progress_exhibit,
     schedules::required_exhibit,
     schedules::history_exhibit,
     schedules::determined_exhibit,
+    formulas::exhibit,
     methods::exhibit,
 ];
 
@@ -108,7 +113,12 @@ impl Valuation {
             return Err(Error::refused(crate::plan::no_interest(as_of)));
         }
         let computations = Computations::of(census, as_of, source)?;
-        let years = DerivedYears::with_computed(fund, as_of, &computations)?;
+        let by_employer = accounting::by_employer::with_totals(census, as_of)?;
+        let years = DerivedYears::with_computed(
+            by_employer.as_ref().unwrap_or(fund),
+            as_of,
+            &computations,
+        )?;
         // A ledger of people alone still has a liability to report.
         let has_money =
             Kind::ALL.iter().any(|&kind| fund.sum(kind, Date::MIN, as_of).is_recorded());
@@ -146,6 +156,7 @@ impl Valuation {
             notices: interim_notices(fund, as_of)
                 .into_iter()
                 .chain(computations.notice(year, as_of))
+                .chain(years.remarks.get(&year).into_iter().flat_map(|it| it.notices.clone()))
                 .collect(),
             graph: years.graph,
         })

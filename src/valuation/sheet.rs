@@ -17,7 +17,13 @@ use crate::valuation::ids::{Id, Scope, of_key};
 pub(super) struct Remarks {
     /// Each with the id of the exhibit that shows it.
     pub notes: Vec<(&'static str, String)>,
+    /// What a reader must know before any figure.
+    pub notices: Vec<String>,
     pub breaks: Vec<Break>,
+    /// Those of them that later valuations rest on, each with the last year that does.
+    pub lasting: Vec<(Break, i32)>,
+    /// Whether deferred gains are stated, which ends a break in earlier ones.
+    pub restates_deferrals: bool,
     /// Whether a statement or a brought-forward value says what market value is.
     pub market_is_anchored: bool,
 }
@@ -38,6 +44,8 @@ pub(super) struct Sheet<'a> {
     /// Why the year's census could not be valued, if that was tried.
     pub census_fault: Option<&'a str>,
     pub remarks: Remarks,
+    /// The plan's own figures that are waiting for their operands.
+    pub under_way: Vec<String>,
     /// Of each figure that is defined or got.
     scope: Scope,
 }
@@ -65,6 +73,7 @@ impl<'a> Sheet<'a> {
             computed: None,
             census_fault: None,
             remarks,
+            under_way: Vec::new(),
             scope: Scope::Own,
         }
     }
@@ -82,10 +91,15 @@ impl<'a> Sheet<'a> {
     }
 
     /// Runs `derive` in `scope`, to repeat a calculation on other inputs.
-    pub fn scoped(&mut self, scope: Scope, derive: impl FnOnce(&mut Self)) {
+    pub fn scoped<T>(&mut self, scope: Scope, derive: impl FnOnce(&mut Self) -> T) -> T {
         let outer = std::mem::replace(&mut self.scope, scope);
-        derive(self);
+        let derived = derive(self);
         self.scope = outer;
+        derived
+    }
+
+    pub fn scope(&self) -> Scope {
+        self.scope
     }
 
     /// This year's figure; [`Fig::NONE`] if it has none.
@@ -120,7 +134,25 @@ impl<'a> Sheet<'a> {
         value: Result<Decimal, Absent>,
         derivation: Derivation,
     ) -> Fig {
-        let id = self.scope.of(id).to_string();
+        let (own_id, basis) = (id.into(), self.basis);
+        let id = self.scope.of(&own_id).to_string();
+        let figure = Figure { year: self.year, id, label: label.into(), unit, value, derivation };
+        match basis.formulas.replacing(own_id.as_str()) {
+            Some((_, text, row)) => self.replace(figure, text, row),
+            None => self.graph.add(figure),
+        }
+    }
+
+    /// A value that is taken as it is, whatever formula the plan has for working it out.
+    pub fn as_given(
+        &mut self,
+        id: impl Into<FigureId>,
+        label: impl Into<String>,
+        unit: Unit,
+        given: impl Into<Expr>,
+    ) -> Fig {
+        let (given, id) = (given.into(), self.scope.of(id).to_string());
+        let (value, derivation) = (given.value(self.graph), Derivation::Formula(given));
         self.graph.add(Figure { year: self.year, id, label: label.into(), unit, value, derivation })
     }
 
@@ -145,14 +177,26 @@ impl<'a> Sheet<'a> {
         self.define(id, label, Unit::Money, formula)
     }
 
-    /// A computed amount, rounded to whole dollars before later lines use it.
+    /// What computed amounts are rounded to, in dollars.
+    pub fn rounding(&self) -> Decimal {
+        self.basis.interest.rounding.step()
+    }
+
+    pub fn round(&self, amount: impl Into<Expr>) -> Expr {
+        match self.rounding() {
+            step if step == Decimal::ONE => Expr::round(amount),
+            step => Expr::round_to(amount, step),
+        }
+    }
+
+    /// A computed amount, rounded before later lines use it.
     pub fn rounded(
         &mut self,
         id: impl Into<FigureId>,
         label: impl Into<String>,
         formula: impl Into<Expr>,
     ) -> Fig {
-        self.money(id, label, Expr::round(formula))
+        self.money(id, label, self.round(formula))
     }
 
     pub fn percent(
@@ -183,7 +227,7 @@ impl<'a> Sheet<'a> {
 
     /// The number that the basis gives under `key`, or its default, as the figure `basis.KEY`.
     pub fn key(&mut self, key: &Key) -> Fig {
-        self.assumption(of_key(key), key)
+        self.scoped(Scope::Own, |sheet| sheet.assumption(of_key(key), key))
     }
 
     /// The same, for a figure that has an id of its own.
@@ -199,11 +243,10 @@ impl<'a> Sheet<'a> {
         (label, unit): (&str, Unit),
         value: Option<Decimal>,
     ) -> Fig {
-        let name = key.name;
-        let derivation = match self.basis.origin(key) {
-            Some(origin) => Derivation::Assumption { key: name.into(), event: origin.event },
-            None => Derivation::Described(format!("The basis does not set {name}.")),
-        };
+        let (id, name, derivation) = (id.into(), key.name, set_by(self.basis, key));
+        if self.get(&id) != Fig::NONE {
+            return self.get(&id);
+        }
         let value = value.ok_or_else(|| match name == Interest::rate.name {
             true => Absent::refusing(no_interest(self.date)),
             false => Absent::because(format!(
@@ -215,7 +258,21 @@ impl<'a> Sheet<'a> {
     }
 
     pub fn note(&mut self, exhibit: &'static str, text: impl Into<String>) {
-        self.remarks.notes.push((exhibit, text.into()));
+        let note = (exhibit, text.into());
+        if !self.remarks.notes.contains(&note) {
+            self.remarks.notes.push(note);
+        }
+    }
+
+    pub fn notice(&mut self, text: impl Into<String>) {
+        self.remarks.notices.push(text.into());
+    }
+
+    /// A break that the valuations of the next `years` rest on, and show too.
+    pub fn report_lasting_break(&mut self, message: String, years: i32) {
+        let found = Break { date: self.date, message, difference: None };
+        self.remarks.lasting.push((found.clone(), self.year + years));
+        self.remarks.breaks.push(found);
     }
 
     pub fn report_break(&mut self, message: String, difference: Option<Decimal>) {
@@ -276,6 +333,14 @@ impl<'a> Sheet<'a> {
     pub fn for_year(&self, kind: Kind, fiscal_year: i32) -> Vec<&'a Input> {
         let inputs = self.inputs.dated_through(kind, self.year);
         inputs.filter(|input| input.selection.fiscal_year == fiscal_year).collect()
+    }
+}
+
+/// Where the value of a key comes from.
+pub(super) fn set_by(basis: &Basis, key: &Key) -> Derivation {
+    match basis.origin(key) {
+        Some(origin) => Derivation::Assumption { key: key.name.into(), event: origin.event },
+        None => Derivation::Described(format!("The basis does not set {}.", key.name)),
     }
 }
 

@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use super::accounting::{self, arc, npo, schedules};
 use super::assets::{market, smoothing, statement};
 use super::computed::{self, Computations};
-use super::funding::{contribution, experience, layers, liability, ratios, risk};
+use super::formulas;
+use super::funding::{changes, contribution, experience, layer_schedule, liability, ratios, risk};
 use super::inputs::Inputs;
 use super::overview::membership;
 use super::sheet::{Break, Remarks, Sheet};
@@ -67,12 +68,13 @@ impl DerivedYears {
         sheet.census_fault = computations.fault(year);
         derive_year(&mut sheet);
         if is_last && !sheet.is_interim() {
-            layers::derive_schedule(&mut sheet);
+            layer_schedule::derive(&mut sheet);
             schedules::derive(&mut sheet, first);
             npo::derive(&mut sheet, first);
             accounting::derive_latest(&mut sheet);
             risk::derive_latest(&mut sheet);
         }
+        formulas::derive(&mut sheet, is_last);
         self.remarks.insert(year, sheet.remarks);
         self.basis = basis;
         Ok(())
@@ -97,13 +99,22 @@ impl DerivedYears {
         })
     }
 
-    /// The year's own breaks, and an earlier difference that no later statement has cleared.
+    /// The year's own breaks, an earlier difference that no later statement has cleared, and the
+    /// earlier breaks that it rests on.
     pub(super) fn breaks_bearing_on(&self, year: i32) -> Vec<Break> {
         let mut breaks = self.breaks(year).to_vec();
         let anchored = self.remarks.iter().rev().find(|(_, remarks)| remarks.market_is_anchored);
         if let Some((_, earlier)) = anchored.filter(|(anchored, _)| **anchored < year) {
             breaks
                 .extend(earlier.breaks.iter().filter(|found| found.difference.is_some()).cloned());
+        }
+        let mut is_restated = self.remarks.get(&year).is_some_and(|own| own.restates_deferrals);
+        for (arose, earlier) in self.remarks.range(..year).rev() {
+            // The year after a break opens on it, whatever it states afresh at its own end.
+            let bears =
+                |(_, last): &&(Break, i32)| arose + 1 == year || (year <= *last && !is_restated);
+            breaks.extend(earlier.lasting.iter().filter(bears).map(|(found, _)| found.clone()));
+            is_restated |= earlier.restates_deferrals;
         }
         breaks
     }
@@ -116,6 +127,7 @@ fn derive_year(sheet: &mut Sheet<'_>) {
     statement::derive(sheet);
     smoothing::derive(sheet);
     liability::derive(sheet);
+    changes::derive(sheet);
     contribution::derive(sheet);
     ratios::derive(sheet);
     if !sheet.is_interim() {

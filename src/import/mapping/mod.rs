@@ -7,7 +7,7 @@ pub(super) use parse::read_mapping;
 use pattern::Pattern;
 use vested_ledger::Hash;
 
-use super::events::{Spellings, checked, unknown_kind};
+use super::events::{Spellings, checked, kind_named, unknown_kind};
 use super::spelling::number::Side;
 use super::spelling::quoted;
 use super::{Column, Input, ReadOptions, Row, Table};
@@ -15,6 +15,7 @@ use crate::calendar::Date;
 use crate::error::{Problem, Problems, Result};
 use crate::event::{Entry, Kind, Nature};
 use crate::money::{self, Cents};
+use crate::plan::Denomination;
 
 /// A position among the export's columns that the mapping names.
 type Theirs = usize;
@@ -112,6 +113,14 @@ impl Mapping {
         problems: &mut Problems,
         each: &mut dyn FnMut(&Entry<'_>) -> Result<()>,
     ) -> Result<()> {
+        // Another system's export is seldom in the unit of the actuary's reports.
+        if self.options.amounts_in.is_none()
+            && options.amounts_in.unwrap_or_default() != Denomination::Dollars
+        {
+            let message = "the plan's amounts are not in dollars, so the mapping must say what the export's are in; \
+                           add amounts_in = \"dollars\", \"thousands\" or \"millions\" under [file]";
+            return Err(Problem::in_file(&self.name, message).into());
+        }
         let declared = self.declared();
         let mut table = Table::open_foreign(input, options, &declared, problems)?;
         let (mut scratch, mut ignored) = (Scratch::default(), vec![0u64; self.rules.len()]);
@@ -123,9 +132,9 @@ impl Mapping {
             let entries = &self.rules[position].entries;
             ignored[position] += u64::from(entries.is_empty());
             for values in entries {
-                // A row that is split has nothing for some of its columns.
-                let own = values.amount.filter(|_| entries.len() > 1);
-                if own.is_some_and(|own| row.optional(own, Row::amount).flatten().unwrap_or(0) == 0)
+                if values
+                    .amount
+                    .is_some_and(|own| entries.len() > 1 && self.has_nothing(&row, own, values))
                 {
                     continue;
                 }
@@ -142,6 +151,21 @@ impl Mapping {
             problems.warn(Problem::in_file(&input.name, message));
         }
         Ok(())
+    }
+
+    fn unit(&self) -> Denomination {
+        self.options.amounts_in.unwrap_or_default()
+    }
+
+    /// A row that is split has nothing for some of its columns. But a stated value of zero says something.
+    fn has_nothing(&self, row: &Row<'_>, column: Theirs, values: &Values) -> bool {
+        let kind = values
+            .event
+            .or_else(|| kind_named(row.text(self.columns.event?)))
+            .or(self.constants.event);
+        let cents =
+            row.optional(column, |row, column| row.amount_in(column, self.unit())).flatten();
+        cents.is_none_or(|cents| cents == 0 && !kind.is_some_and(Kind::is_stated))
     }
 
     fn uncovered(&self, row: &Row<'_>) -> String {
@@ -220,17 +244,22 @@ impl Mapping {
     /// Positive in the event's own direction.
     fn cents(&self, row: &Row<'_>, values: &Values, kind: Option<Kind>) -> Option<Cents> {
         let (cents, positive) = match (values.amount.or(self.columns.amount), self.columns.side) {
-            (Some(amount), None) => (row.amount(amount)?, self.positive),
+            (Some(amount), None) => (row.amount_in(amount, self.unit())?, self.positive),
             (Some(amount), Some(side)) => {
                 let named = Side::named(row.filled(side)?);
                 let side =
                     named.or_else(|| row.reject(side, "is neither debit nor credit; write D or C"));
-                (row.amount(amount)?, Some(side?))
+                (row.amount_in(amount, self.unit())?, Some(side?))
             }
-            (None, _) => (
-                row.debit_less_credit(self.columns.debit?, self.columns.credit?)?,
-                Some(Side::Debit),
-            ),
+            (None, _) => {
+                let debit = self.columns.debit?;
+                let cents = row.debit_less_credit(debit, self.columns.credit?)?;
+                let cents = match self.unit() {
+                    Denomination::Dollars => cents,
+                    unit => row.in_cents(debit, money::dollars(cents), unit)?,
+                };
+                (cents, Some(Side::Debit))
+            }
         };
         let kind = kind?;
         let is_opposite = match (positive, natural_side(kind)) {

@@ -17,7 +17,8 @@ const MAX_RULES: usize = 10_000;
 const MAX_COLUMNS: usize = 200;
 
 const SECTIONS: &[&str] = &["file", "columns", "constants", "rule"];
-const FILE_KEYS: &[&str] = &["sheet", "date_order", "decimal_mark", "encoding", "positive"];
+const FILE_KEYS: &[&str] =
+    &["sheet", "date_order", "decimal_mark", "encoding", "amounts_in", "positive"];
 const FIELDS: &[&str] = &[
     "date",
     "event",

@@ -10,7 +10,8 @@ use crate::calendar::Date;
 use crate::error::{Problem, Problems, Result};
 use crate::import::source::{Form, Record};
 use crate::import::spelling::{date, number, quoted};
-use crate::money::Cents;
+use crate::money::{self, Cents};
+use crate::plan::Denomination;
 
 pub(crate) struct Row<'r> {
     pub(super) table: &'r Table<'r>,
@@ -77,6 +78,51 @@ impl<'r> Row<'r> {
             let declared = &self.table.columns[column];
             self.checked(column, self.table.conventions.cents(declared, text, form, self.line()))
         })
+    }
+
+    /// An amount that counts thousands or millions, which may then have more than two decimals.
+    #[inline]
+    pub fn amount_in(&self, column: usize, unit: Denomination) -> Option<Cents> {
+        if unit == Denomination::Dollars {
+            return self.amount(column);
+        }
+        let written = match self.table.amounts[column] {
+            Some(cents) => money::dollars(cents),
+            None => match self.printed(column)? {
+                (_, true) => return self.reject(column, "is not an amount; write it like 1234.50"),
+                (written, false) => written,
+            },
+        };
+        self.in_cents(column, written, unit)
+    }
+
+    /// `written`, which `column` gave, as so many of `unit`.
+    pub fn in_cents(&self, column: usize, written: Decimal, unit: Denomination) -> Option<Cents> {
+        match number::shifted(written, unit.zeros()).map(number::cents) {
+            Some(Ok(cents)) => Some(cents),
+            Some(Err(number::NotCents::Fraction)) => {
+                self.reject(column, "comes to a fraction of a cent; round it")
+            }
+            _ => self.reject(
+                column,
+                "comes to more than the limit of ten trillion dollars; check its unit",
+            ),
+        }
+    }
+
+    /// The unit that a cell names; `otherwise` if it is empty.
+    #[inline]
+    pub fn denomination(
+        &self,
+        column: usize,
+        otherwise: Option<Denomination>,
+    ) -> Option<Denomination> {
+        match self.text(column) {
+            "" => Some(otherwise.unwrap_or_default()),
+            name => Denomination::named(name).or_else(|| {
+                self.reject(column, "is unknown; write dollars, thousands or millions")
+            }),
+        }
     }
 
     /// From a pair of columns, of which one may be empty.

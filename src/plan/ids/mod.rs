@@ -1,13 +1,15 @@
 //! The ids by which code names figures, so that a slip does not compile. Their spelling is public.
 
+mod catalog;
 mod fixed;
 mod tables;
 
+pub(crate) use catalog::{is_reserved, known_ids, span};
 pub(crate) use fixed::Id;
 pub(crate) use tables::{
-    Contributions, Deaths, Deferral, Depletion, EMPLOYED, Expected, HIGHER, Headcount, History,
-    IN_PAYMENT, LOWER, Layer, NewDeferral, Npo, Progress, Projected, Schedule, Sensitivity, TOTAL,
-    Table,
+    Contributions, Deaths, Deferral, Depletion, EMPLOYED, Employer, Expected, HIGHER, Headcount,
+    History, IN_PAYMENT, LOWER, Layer, MarketReturn, NetChange, NewDeferral, Npo, Payoff, Progress,
+    Projected, Schedule, Sensitivity, TOTAL, Table,
 };
 
 use crate::event::Kind;
@@ -81,6 +83,8 @@ pub(crate) enum Scope {
     CertifiedOnPriorBasis,
     /// Computed less certified.
     Difference,
+    /// Ours, where a plan's formula stands in its place.
+    BuiltIn,
 }
 
 impl Scope {
@@ -92,6 +96,7 @@ impl Scope {
             Self::Certified => "certified.",
             Self::CertifiedOnPriorBasis => "certified.prior_basis.",
             Self::Difference => "difference.",
+            Self::BuiltIn => "built_in.",
         }
     }
 

@@ -36,7 +36,10 @@ pub(crate) trait Table: Copy {
 }
 
 macro_rules! tables {
-    ($($(#[$doc:meta])* $table:ident $name:literal { $($variant:ident $column:literal,)+ })+) => {$(
+    ($($(#[$doc:meta])* $table:ident $name:literal { $($variant:ident $column:literal,)+ })+) => {
+        /// Each table's name, with its columns.
+        pub(super) const TABLES: &[(&str, &[&str])] = &[$(($name, &[$($column),+]),)+];
+    $(
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub(crate) enum $table { $($variant,)+ }
@@ -60,6 +63,8 @@ tables! {
         Recognised "recognised",
         Remaining "remaining",
         Stated "stated",
+        Original "original",
+        StatedOriginal "stated_original",
     }
     /// Figures by amortization base.
     Layer "layer" {
@@ -68,6 +73,41 @@ tables! {
         Annuity "annuity",
         Payment "payment",
         AfterPayment "after_payment",
+        Growth "growth",
+        SecondPayment "second_payment",
+        ThirdPayment "third_payment",
+        Projected "projected",
+        Due "due",
+    }
+    /// Figures by fiscal year, of a fixed rate's paying off the unfunded liability.
+    Payoff "payoff" {
+        NormalCostRate "normal_cost_rate",
+        Unfunded "unfunded",
+    }
+    /// Figures by fiscal year.
+    MarketReturn "market_return" {
+        Rate "rate",
+    }
+    /// Figures by employer.
+    Employer "employer" {
+        Contributions "contributions",
+        Allocation "allocation",
+        Share "share",
+        NetLiability "net_liability",
+        Outflow "outflow",
+        Inflow "inflow",
+        ShareOfExpense "share_of_expense",
+        ProportionChange "proportion_change",
+        ContributionDifference "contribution_difference",
+        Deferred "deferred",
+        Recognised "recognised",
+        Expense "expense",
+        OwnOutflow "own_outflow",
+        OwnInflow "own_inflow",
+    }
+    /// The columns of the changes in the net pension liability, by line.
+    NetChange "gasb67.net" {
+        Amount "amount",
     }
     /// Figures of amortization, by valuation year.
     Schedule "schedule" {
@@ -142,6 +182,7 @@ tables! {
     NewDeferral "gasb68.new" {
         Yearly "yearly",
         Last "last",
+        Remainder "remainder",
     }
     /// Figures by fiscal year.
     Expected "expected" {

@@ -4,6 +4,7 @@ use serde_json::Value;
 
 use crate::calendar::{Calendar, Date};
 use crate::event::{Status, keyword, slug};
+use crate::plan::choices::Denomination;
 use crate::plan::key::{description, section};
 use crate::plan::setting::Read;
 use crate::plan::spelling::{DateOrder, DecimalMark, TextEncoding};
@@ -35,6 +36,10 @@ FileConventions {
 
     /// The encoding of text that is neither Unicode nor Windows-1252.
     encoding: TextEncoding => description("encoding", "Encoding");
+
+    /// What the amounts of event files and of published figures count, where a row's `unit` does
+    /// not say. The ledger holds dollars.
+    amounts_in: Denomination => description("amounts_in", "Unit of amounts").otherwise("Dollars");
 });
 
 section!(Dating {

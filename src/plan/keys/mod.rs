@@ -1,12 +1,16 @@
 //! The registry: every key of a plan file, each declared once in a section.
 
+mod accounting;
+mod formulas;
 mod fund;
 mod funding;
 mod members;
 
+pub(crate) use accounting::{Accounting, Experience};
+pub(crate) use formulas::OwnFigures;
 pub(crate) use fund::{Dating, FileConventions, Identity};
 pub(crate) use funding::{
-    Accounting, Amortization, Assets, Contribution, Interest, MAX_LAG, MAX_RECOGNITION_YEARS,
+    Amortization, Assets, Contribution, Interest, MAX_LAG, MAX_RECOGNITION_YEARS,
 };
 pub(crate) use members::{
     Allowance, Conventions, MortalityBySex, Rules, Salary, Terms, TierMembers,
@@ -53,6 +57,8 @@ pub(crate) const TOPICS: &[Topic] = &[
     topic::<Assets>("assets", Place::Funding),
     topic::<Amortization>("amortization", Place::Funding),
     topic::<Contribution>("contribution", Place::Funding),
+    topic::<Experience>("experience", Place::Funding),
+    topic::<OwnFigures>("formula", Place::Funding),
     topic::<Accounting>("accounting", Place::Funding),
     topic::<Conventions>("conventions", Place::Members),
     topic::<MortalityBySex>("mortality", Place::Members),
@@ -141,7 +147,8 @@ pub(crate) fn basis_key(given: &str) -> Read<Found<'_>> {
 
 /// Whether `given` names one setting of a basis, as opposed to a group of them or none.
 pub(crate) fn is_basis_key(given: &str) -> bool {
-    find(false, given).is_some()
+    // A table under `formula` holds the further parts of an id.
+    find(false, given).is_some_and(|found| !found.key.name.ends_with(".ID"))
 }
 
 #[cfg(test)]

@@ -42,6 +42,8 @@ fn cells(row: &Comparison) -> Vec<Datum> {
         }
         Verdict::Missing(reason) => ("missing", Some(reason.clone())),
     };
+    let notes = note.into_iter().chain(row.is_replaced.then(|| "by the plan's formula".into()));
+    let note = notes.reduce(|first, second| format!("{first}; {second}"));
     vec![
         Datum::integer(row.line),
         Datum::text(row.as_of),

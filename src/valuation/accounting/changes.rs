@@ -8,7 +8,7 @@ use super::schedules::YEARS;
 use crate::event::Kind;
 use crate::figure::{Absent, Exhibit, Expr, Fig};
 use crate::money::amount;
-use crate::plan::PaymentTiming;
+use crate::plan::Timing;
 use crate::valuation::exhibits::{Column, ExhibitBuilder, without_formulas};
 use crate::valuation::funding::liability::PAID_TO_MEMBERS;
 use crate::valuation::ids::{Id, Scope};
@@ -27,7 +27,7 @@ pub(super) fn derive(sheet: &mut Sheet<'_>) {
         None => Some(sheet.absent(TOTAL.0, TOTAL.1, not_measured(sheet))),
     };
     let (opening, change) = roll(sheet, closing, measured);
-    let total = closing.unwrap_or_else(|| sheet.money(TOTAL.0, TOTAL.1, opening + change));
+    let total = closing.unwrap_or_else(|| sheet.money(TOTAL.0, TOTAL.1, opening.clone() + change));
     if let Some(missed) =
         (total - opening - change).value(sheet.graph).ok().filter(|missed| !missed.is_zero())
     {
@@ -37,7 +37,7 @@ pub(super) fn derive(sheet: &mut Sheet<'_>) {
             sheet.year,
             amount(missed)
         );
-        sheet.report_break(message, None);
+        sheet.report_lasting_break(message, 1);
     }
     derive_net(sheet, total);
 }
@@ -74,8 +74,29 @@ fn last(sheet: &Sheet<'_>, id: Id, remedy: &str) -> Result<Expr, Absent> {
     }
 }
 
-/// Gives the opening liability and the net change.
-fn roll(sheet: &mut Sheet<'_>, closing: Option<Fig>, measured: Option<Measured>) -> (Fig, Fig) {
+/// A service cost that is not known is zero if the recorded changes reach `closing` without one. If
+/// they do not, that is a break.
+fn implied_cost(
+    sheet: &mut Sheet<'_>,
+    closing: Option<Fig>,
+    without_cost: Option<Expr>,
+) -> Option<Expr> {
+    let missed = (closing? - without_cost?).value(sheet.graph).ok()?;
+    if missed.is_zero() {
+        return Some(0.into());
+    }
+    let message = format!(
+        "the changes in fiscal {}'s total pension liability miss the certified total by {}, and give no service_cost; \
+         add that pension_liability_change row (0 for a closed plan), or correct the others",
+        sheet.year,
+        amount(missed)
+    );
+    sheet.report_lasting_break(message, 1);
+    None
+}
+
+/// Gives the opening liability, as restated, and the net change.
+fn roll(sheet: &mut Sheet<'_>, closing: Option<Fig>, measured: Option<Measured>) -> (Expr, Fig) {
     let opening = last(
         sheet,
         TOTAL.0,
@@ -83,12 +104,11 @@ fn roll(sheet: &mut Sheet<'_>, closing: Option<Fig>, measured: Option<Measured>)
     );
     let opening =
         line(sheet, (Id::Gasb67OpeningLiability, "Total pension liability, beginning"), opening);
-    let cost = last(
-        sheet,
-        Id::Gasb67NextServiceCost,
-        "append a pension_liability_change row for service_cost",
-    );
-    let cost = line(sheet, (Id::Gasb67ServiceCost, "Service cost"), cost);
+    let is_open = sheet.graph[opening].value.clone();
+    let restatement = stated(sheet, "restatement").map(|restatement| {
+        sheet.money(Id::Gasb67Restatement, "Restatement of the beginning liability", restatement)
+    });
+    let opening = opening + Expr::sum(restatement);
     const PAID: (Id, &str) = (Id::Gasb67Paid, "Benefit payments and refunds");
     let paid = if sheet.is_itemised() {
         sheet.money(PAID.0, PAID.1, -sheet.flow(PAID_TO_MEMBERS))
@@ -96,12 +116,35 @@ fn roll(sheet: &mut Sheet<'_>, closing: Option<Fig>, measured: Option<Measured>)
         let reason = format!("the flows of fiscal {} are not itemised", sheet.year);
         sheet.absent(PAID.0, PAID.1, Absent::because(reason))
     };
-    let earning = match sheet.basis.accounting.service_cost_timing {
-        PaymentTiming::StartOfYear => opening + cost + paid / 2,
-        PaymentTiming::MidYear => opening + (cost + paid) / 2,
+    let (rule, rate) = (&sheet.basis.accounting, sheet.last(RATE));
+    let earning = sheet.accounting_earning(rate);
+    let paid_weighted = match rule.benefit_timing {
+        Some(Timing::Assumed(timing)) => sheet.held_from(timing, paid, earning),
+        _ if sheet.value(paid).is_none() => paid.into(),
+        timing => {
+            let flows: Vec<_> =
+                PAID_TO_MEMBERS.iter().flat_map(|&kind| sheet.flows(kind)).collect();
+            -sheet.weighted_at(timing, &flows, -paid, earning)
+        }
     };
+    let interest_with = |sheet: &Sheet<'_>, cost: Expr| {
+        let cost = sheet.held_from(rule.service_cost_timing, cost, earning);
+        sheet.round((opening.clone() + cost + paid_weighted.clone()) * rate)
+    };
+    let remedy = "append a pension_liability_change row for service_cost (0 for a closed plan)";
+    let mut cost = last(sheet, Id::Gasb67NextServiceCost, remedy);
+    if cost.is_err() && stated(sheet, "service_cost").is_none() {
+        let others = ["benefit_changes", "assumption_changes"]
+            .into_iter()
+            .filter_map(|line| stated(sheet, line));
+        let interest = stated(sheet, "interest").unwrap_or_else(|| interest_with(sheet, 0.into()));
+        let without_cost = stated(sheet, "experience")
+            .map(|experience| opening.clone() + interest + experience + Expr::sum(others) + paid);
+        cost = implied_cost(sheet, closing, without_cost).map_or(cost, Ok);
+    }
+    let cost = line(sheet, (Id::Gasb67ServiceCost, "Service cost"), cost);
     let interest =
-        line(sheet, (Id::Gasb67Interest, "Interest"), Ok(Expr::round(earning * sheet.last(RATE))));
+        line(sheet, (Id::Gasb67Interest, "Interest"), Ok(interest_with(sheet, cost.into())));
     let (benefits, assumptions) =
         measured.map_or((None, None), |found| (found.benefit_changes, found.assumption_changes));
     let rates = [sheet.last(RATE), sheet.get(RATE)].map(|rate| sheet.value(rate));
@@ -115,14 +158,13 @@ fn roll(sheet: &mut Sheet<'_>, closing: Option<Fig>, measured: Option<Measured>)
         );
     }
     // With no opening liability, it is not known that nothing changed.
-    let is_open = sheet.graph[opening].value.clone();
     let or_none = |change: Option<Expr>| is_open.clone().map(|_| Expr::sum(change));
     let benefits =
         line(sheet, (Id::Gasb67BenefitChanges, "Changes of benefit terms"), or_none(benefits));
     let assumptions =
         line(sheet, (Id::Gasb67AssumptionChanges, "Changes of assumptions"), or_none(assumptions));
     let known = cost + interest + benefits + assumptions + paid;
-    let rest = closing.unwrap_or(Fig::NONE) - opening - known.clone();
+    let rest = closing.unwrap_or(Fig::NONE) - opening.clone() - known.clone();
     let experience = line(
         sheet,
         (Id::Gasb67Experience, "Differences between expected and actual experience"),
@@ -190,7 +232,7 @@ fn five_years(
                     Id::Gasb67Paid,
                 ])
                 .total(Id::Gasb67LiabilityChange)
-                .lines([Id::Gasb67OpeningLiability])
+                .lines([Id::Gasb67OpeningLiability, Id::Gasb67Restatement])
                 .total(TOTAL.0);
         })
         .section("Fiduciary net position", |layout| {

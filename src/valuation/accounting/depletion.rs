@@ -8,7 +8,7 @@ use crate::figure::{Absent, Cell, Derivation, Exhibit, Expr, Fig, Style, Unit};
 use crate::money;
 use crate::plan::keys::Accounting;
 use crate::valuation::exhibits::ExhibitBuilder;
-use crate::valuation::ids::{Depletion, Id, Table};
+use crate::valuation::ids::{Contributions, Depletion, Id, Table};
 use crate::valuation::sheet::Sheet;
 
 pub(super) const RATE: Id = Id::Gasb67DiscountRate;
@@ -20,7 +20,7 @@ const RATE_PLACES: u32 = 5;
 
 pub(super) fn derive(sheet: &mut Sheet<'_>) {
     let tested = projected_position::project(sheet).map(|projection| match projection.funded {
-        Ok(funded) => single_rate(sheet, &projection.payments, funded),
+        Ok(funded) => single_rate(sheet, &projection.payments, &funded),
         Err(absent) => solved(sheet, Err(absent)),
     });
     if sheet.basis.accounting.discount_rate.is_some() {
@@ -37,23 +37,50 @@ pub(super) fn derive(sheet: &mut Sheet<'_>) {
     sheet.alias(RATE, Accounting::discount_rate.label, tested.unwrap_or(sheet.rate()));
 }
 
-/// The value now of payments that begin `first` years ahead.
-fn present_value(payments: &[Payments], first: usize, rate: &Expr) -> Expr {
-    let discounted = |(ahead, paid): (i32, &Payments)| {
-        paid.value(rate.clone()) / Expr::power(Expr::one_plus(rate.clone()), ahead)
+/// The value now of the payments of the years that are `wanted`.
+fn present_value(payments: &[Payments], wanted: impl Fn(usize) -> bool, rate: Fig) -> Expr {
+    let discounted = |(ahead, paid): (usize, &Payments)| {
+        paid.value(rate) / Expr::power(Expr::one_plus(rate), ahead as i32)
     };
-    Expr::sum((first as i32..).zip(payments).map(discounted))
+    Expr::sum(payments.iter().enumerate().filter(|(ahead, _)| wanted(*ahead)).map(discounted))
 }
 
-fn single_rate(sheet: &mut Sheet<'_>, payments: &[Payments], funded: usize) -> Fig {
+/// GASB 67 would have the projection follow the last five years' record of paying.
+pub(super) fn warn_of_shortfalls(sheet: &mut Sheet<'_>) {
+    if sheet.get(Depletion::Closing.at(sheet.year + 1)) == Fig::NONE {
+        return;
+    }
+    let years = (sheet.year - 4..=sheet.year).filter_map(|year| {
+        let [paid, due] = [Contributions::Pension, Contributions::Determined]
+            .map(|column| sheet.value(sheet.get(column.at(year))));
+        paid.zip(due)
+    });
+    let (paid, due) =
+        years.fold((Decimal::ZERO, Decimal::ZERO), |sum, year| (sum.0 + year.0, sum.1 + year.1));
+    let assumed = sheet.basis.number(Accounting::contribution_share).unwrap_or(Decimal::ONE);
+    let margin = Decimal::new(5, 3);
+    if let Some(share) =
+        paid.checked_div(due).filter(|share| due > Decimal::ZERO && *share < assumed - margin)
+    {
+        let [share, assumed] =
+            [share, assumed].map(|share| Unit::Rate.shown(money::round(share, 4)));
+        sheet.notice(format!(
+            "Over the last five years, as far as the ledger has them, the employer paid {share} of the determined \
+             contributions, but the depletion test takes it to pay {assumed}. Review accounting.contribution_share, or \
+             the projected contributions."
+        ));
+    }
+}
+
+fn single_rate(sheet: &mut Sheet<'_>, payments: &[Payments], funded: &[bool]) -> Fig {
     let rate = sheet.rate();
-    if funded == payments.len() {
+    let Some(first) = funded.iter().position(|is_funded| !is_funded) else {
         sheet.note(EXHIBIT, "The projected position covers every year's benefits.");
         return sheet.alias(SINGLE.0, SINGLE.1, rate);
-    }
-    let year = sheet.year + 1 + funded as i32;
+    };
+    let year = sheet.year + 1 + first as i32;
     let label = "First fiscal year whose benefits are not covered";
-    let how = "The first year whose projected closing position is below zero.";
+    let how = "The first year whose projected opening position is less than its benefits.";
     sheet.leaf(
         Id::DepletionYear,
         label,
@@ -65,16 +92,15 @@ fn single_rate(sheet: &mut Sheet<'_>, payments: &[Payments], funded: usize) -> F
         .note(EXHIBIT, format!("The projected position cannot pay the benefits of fiscal {year}."));
 
     let municipal = sheet.assumption(Id::BasisMunicipalRate, Accounting::municipal_rate);
-    let (covered, uncovered) = payments.split_at(funded);
     let covered = sheet.rounded(
         Id::DepletionFundedValue,
         "Value of the covered payments, at the interest rate",
-        present_value(covered, 0, &rate.into()),
+        present_value(payments, |ahead| funded[ahead], rate),
     );
     let uncovered = sheet.rounded(
         Id::DepletionUnfundedValue,
-        "Value of the later payments, at the municipal rate",
-        present_value(uncovered, funded, &municipal.into()),
+        "Value of the other payments, at the municipal rate",
+        present_value(payments, |ahead| !funded[ahead], municipal),
     );
     let value =
         sheet.money(Id::DepletionValue, "Present value of all payments", covered + uncovered);
@@ -114,6 +140,7 @@ pub(in crate::valuation) fn rate_exhibit(exhibits: &ExhibitBuilder<'_>) -> Exhib
             Id::BasisInterest,
             Id::BasisMunicipalRate,
             Id::BasisContributionShare,
+            Id::DepletionExpenseRate,
             Id::DepletionFundedValue,
             Id::DepletionUnfundedValue,
             Id::DepletionValue,

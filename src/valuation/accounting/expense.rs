@@ -1,4 +1,4 @@
-//! GASB 68 for a single employer: pension expense, and deferred outflows and inflows of resources.
+//! GASB 68 for the plan as a whole: pension expense, and deferred outflows and inflows of resources.
 //!
 //! What is deferred is kept as the amount to be recognised in each later year, by source and side.
 //! That is how reports disclose it, so it is also how it is brought forward.
@@ -6,15 +6,17 @@
 use std::collections::BTreeMap;
 
 use rust_decimal::Decimal;
-use rust_decimal::prelude::ToPrimitive;
 
 use super::position;
-use crate::event::Kind;
+use super::spreading::{SIDES, Schedule, recognise};
+use crate::event::{Kind, Nature};
 use crate::figure::{Cell, Exhibit, Expr, Fig, FigureId, Style, Unit};
+use crate::plan::Timing;
 use crate::plan::keys::Accounting;
 use crate::valuation::exhibits::{ExhibitBuilder, without_formulas};
-use crate::valuation::ids::{Id, NewDeferral, TOTAL, Table};
-use crate::valuation::sheet::Sheet;
+use crate::valuation::ids::{Id, TOTAL};
+use crate::valuation::inputs::Input;
+use crate::valuation::sheet::{Sheet, total};
 
 const EXHIBIT: &str = "pension-expense";
 const INVESTMENT_YEARS: i32 = 5;
@@ -24,14 +26,9 @@ const SOURCES: [(&str, &str); 3] = [
     ("assumption_changes", "Changes of assumptions"),
     ("investment", "Difference between projected and actual earnings"),
 ];
-const SIDES: [(&str, Kind); 2] =
-    [("outflow", Kind::DeferredOutflow), ("inflow", Kind::DeferredInflow)];
-
-/// Amounts, none below zero, by the year in which they are recognised.
-type Schedule = BTreeMap<i32, Vec<Expr>>;
 
 /// The id of what is deferred on one of the [`SIDES`], from one of the [`SOURCES`] or in total.
-fn deferred(side: &str, source: &str) -> FigureId {
+pub(super) fn deferred(side: &str, source: &str) -> FigureId {
     FigureId::from(Id::Gasb68).child(side).child(source)
 }
 
@@ -49,20 +46,18 @@ pub(super) fn derive(sheet: &mut Sheet<'_>) {
         (shortfall, INVESTMENT_YEARS.into()),
     ];
     let is_known = arising.iter().all(|(amount, _)| sheet.value(*amount).is_some());
-    let is_stated = SIDES.iter().any(|(_, kind)| !sheet.stated(*kind).is_empty());
+    let rows = SIDES.iter().flat_map(|(_, kind)| sheet.stated(*kind));
+    let is_stated = rows
+        .into_iter()
+        .any(|row| SOURCES.iter().any(|(source, _)| row.selection.category == *source));
     let mut recognised = Vec::new();
     for (source, (amount, years)) in SOURCES.into_iter().zip(arising) {
         let mut sides = SIDES.map(|(side, _)| carried(sheet, side, source.0));
-        for (year, part) in (sheet.year..).zip(spread(sheet, source, amount, years)) {
-            sides[0].entry(year).or_default().push(Expr::not_below_zero(part));
-            sides[1].entry(year).or_default().push(Expr::not_below_zero(-part));
-        }
-        let [outflow, inflow] =
-            sides.each_mut().map(|side| Expr::sum(side.remove(&sheet.year).unwrap_or_default()));
+        let net = recognise(sheet, &mut sides, source, Some(amount), years);
         recognised.push(sheet.money(
             FigureId::from(Id::Gasb68Recognised).child(source.0),
             format!("{}, recognised", source.1),
-            outflow - inflow,
+            net,
         ));
         if is_stated {
             sides = SIDES.map(|(_, kind)| stated(sheet, kind, source.0));
@@ -78,43 +73,32 @@ pub(super) fn derive(sheet: &mut Sheet<'_>) {
     }
 }
 
-/// At the long-term rate, whatever the discount rate, with the year's flows at mid-year.
+/// At the long-term rate, whatever the discount rate.
 fn projected_earnings(sheet: &mut Sheet<'_>) -> Fig {
-    let flows = sheet.get(Id::Gasb67PositionChange) - sheet.get(Id::Gasb67NetInvestmentIncome);
-    let invested = sheet.get(Id::Gasb67OpeningPosition) + flows / 2;
-    sheet.rounded(
-        Id::Gasb68ProjectedEarnings,
-        "Projected earnings on investments",
-        invested * sheet.opening_rate(),
-    )
-}
-
-/// A new amount's parts, from this year on: equal ones, and then the rest.
-fn spread(
-    sheet: &mut Sheet<'_>,
-    (source, words): (&str, &str),
-    amount: Fig,
-    years: Expr,
-) -> Vec<Fig> {
-    let count = years.value(sheet.graph).ok().and_then(|years| years.ceil().to_i32()).unwrap_or(1);
-
-    let mut parts = Vec::new();
-    let mut rest = Expr::from(amount);
-    if count > 1 {
-        let yearly = sheet.rounded(
-            NewDeferral::Yearly.at(source),
-            format!("{words}: yearly part of the new amount"),
-            amount / years,
-        );
-        parts.resize(count as usize - 1, yearly);
-        rest = amount - yearly * (count - 1);
-    }
-    parts.push(sheet.money(
-        NewDeferral::Last.at(source),
-        format!("{words}: last part of the new amount"),
-        rest,
-    ));
-    parts
+    let (rate, timing, assets) =
+        (sheet.opening_rate(), sheet.basis.accounting.flow_timing, &sheet.basis.assets);
+    let earning = sheet.accounting_earning(rate);
+    let [added, deducted] = [Nature::Inflow, Nature::Outflow].map(|nature| {
+        let flows = Kind::of_nature(nature).flat_map(|kind| sheet.flows(kind));
+        flows.filter(|flow| !position::is_investment(flow)).collect::<Vec<_>>()
+    });
+    let net = sheet.get(Id::Gasb67PositionChange) - sheet.get(Id::Gasb67NetInvestmentIncome);
+    let is_usual = |flow: &&Input| {
+        assets.timing_of(flow.selection.kind, &flow.selection.category) == Timing::MID_YEAR
+    };
+    let is_all_usual = added.iter().chain(&deducted).all(is_usual) && !sheet.is_projected();
+    let weighted = match timing.or(is_all_usual.then_some(Timing::MID_YEAR)) {
+        Some(Timing::Assumed(timing)) => sheet.held_from(timing, net, earning),
+        _ if !sheet.is_itemised() => net,
+        _ => {
+            let [added, deducted] = [added, deducted].map(|flows| {
+                sheet.weighted_at(timing, &flows, total(flows.iter().copied()), earning)
+            });
+            added - deducted
+        }
+    };
+    let invested = sheet.get(Id::Gasb67OpeningPosition) + weighted;
+    sheet.rounded(Id::Gasb68ProjectedEarnings, "Projected earnings on investments", invested * rate)
 }
 
 fn scheduled(sheet: &Sheet<'_>, year: i32, side: &str, source: &str) -> Vec<(i32, Fig)> {

@@ -63,6 +63,12 @@ fn derive_flows(sheet: &mut Sheet<'_>) {
     });
     let fees =
         Expr::sum(some_total(sheet.flows(Kind::Expense).iter().filter(|flow| is_investment(flow))));
+    let has_fees = sheet.flows(Kind::Expense).iter().any(is_investment);
+    let mut income = sheet.flow([Kind::InvestmentIncome]);
+    if has_fees {
+        income = sheet.money(Id::Gasb67InvestmentIncome, "Investment income", income)
+            + sheet.money(Id::Gasb67InvestmentExpense, "Less investment expense", -fees.clone());
+    }
     let flow = |kind| sheet.flow([kind]);
     let lines = [
         (
@@ -71,11 +77,7 @@ fn derive_flows(sheet: &mut Sheet<'_>) {
             flow(Kind::EmployerContribution) - Expr::sum(nonemployer),
         ),
         (Id::Gasb67MemberContributions, "Member contributions", flow(Kind::MemberContribution)),
-        (
-            Id::Gasb67NetInvestmentIncome,
-            "Net investment income",
-            flow(Kind::InvestmentIncome) - fees.clone(),
-        ),
+        (Id::Gasb67NetInvestmentIncome, "Net investment income", income),
         (Id::Gasb67Benefits, "Benefit payments", -flow(Kind::BenefitPayment)),
         (Id::Gasb67Refunds, "Refunds", -flow(Kind::Refund)),
         (Id::Gasb67AdministrativeExpense, "Administrative expense", fees - flow(Kind::Expense)),
@@ -92,7 +94,10 @@ pub(in crate::valuation) fn exhibit(exhibits: &ExhibitBuilder<'_>) -> Exhibit {
     if exhibits.has(Id::Gasb67PositionChange) {
         let (additions, deductions) = CHANGES.split_at(4);
         layout
-            .section("Additions", |layout| _ = layout.lines(additions.iter().copied()))
+            .section("Additions", |layout| {
+                let gross = [Id::Gasb67InvestmentIncome, Id::Gasb67InvestmentExpense];
+                layout.lines(additions[..3].iter().copied()).lines(gross).lines([additions[3]]);
+            })
             .section("Deductions and other changes", |layout| {
                 _ = layout.lines(deductions.iter().copied())
             })

@@ -1,4 +1,4 @@
-//! The fiduciary net position of today's members, projected until it cannot pay a year's benefits.
+//! The fiduciary net position of today's members, projected until it runs out.
 
 use std::collections::BTreeMap;
 
@@ -6,11 +6,11 @@ use rust_decimal::Decimal;
 
 use crate::actuarial::FutureYear;
 use crate::event::Kind;
-use crate::figure::{Absent, Expr, Fig, FigureId};
+use crate::figure::{Absent, Expr, Fig, FigureId, Unit};
 use crate::plan::Period;
 use crate::plan::keys::Accounting;
 use crate::valuation::computed::figures::from_census;
-use crate::valuation::funding::{amortization, layers};
+use crate::valuation::funding::{amortization, layer_schedule};
 use crate::valuation::ids::{Depletion, Id, Table};
 use crate::valuation::interest::{HALF, compounded};
 use crate::valuation::sheet::Sheet;
@@ -38,8 +38,8 @@ impl Payments {
 
 pub(super) struct Projection {
     pub payments: Vec<Payments>,
-    /// How many of the years the position can pay for.
-    pub funded: Result<usize, Absent>,
+    /// Whether the position at each year's start is enough for its benefits.
+    pub funded: Result<Vec<bool>, Absent>,
 }
 
 fn id(sheet: &Sheet<'_>, ahead: usize, column: Depletion) -> FigureId {
@@ -71,6 +71,7 @@ fn expected(
 }
 
 const BENEFITS: (Depletion, &str) = (Depletion::Benefits, "Benefits");
+const EXPENSES: (Depletion, &str) = (Depletion::Expenses, "Expenses");
 const CONTRIBUTIONS: (Depletion, &str) = (Depletion::Contributions, "Contributions");
 
 /// From the actuary's projected flows, or else from the census; `None` if there is neither.
@@ -95,13 +96,42 @@ pub(super) fn project(sheet: &mut Sheet<'_>) -> Option<Projection> {
         )),
     });
     let payments: Vec<_> = payments.collect();
+    let expense_rate = expense_rate(sheet, years);
     let funded = roll(sheet, &payments, |sheet, ahead, opening| {
-        let contributions = by_policy(sheet, ahead, &years[ahead], opening);
-        let contributions = define(sheet, ahead, CONTRIBUTIONS, Expr::round(contributions));
-        let earning = opening + contributions - Expr::sum(payments[ahead].at_start);
-        (contributions.into(), earning * sheet.rate())
+        let year = &years[ahead];
+        let expenses = expense_rate.map(|rate| {
+            let expenses = liability(sheet, ahead, year) * rate;
+            define(sheet, ahead, EXPENSES, sheet.round(expenses))
+        });
+        let contributions = by_policy(sheet, ahead, year, opening, expenses);
+        let contributions = define(sheet, ahead, CONTRIBUTIONS, sheet.round(contributions));
+        let net = contributions - Expr::sum(expenses);
+        let earning = opening + net.clone() - Expr::sum(payments[ahead].at_start);
+        (net, earning * sheet.rate())
     });
     Some(Projection { payments, funded })
+}
+
+fn liability(sheet: &mut Sheet<'_>, ahead: usize, year: &FutureYear) -> Fig {
+    match sheet.get(id(sheet, ahead, Depletion::Liability)) {
+        Fig::NONE => {
+            expected(sheet, ahead, (Depletion::Liability, "Accrued liability"), year.liability)
+        }
+        known => known,
+    }
+}
+
+/// Today's members bear the year's administrative expense in proportion to their liability, as it runs off.
+fn expense_rate(sheet: &mut Sheet<'_>, years: &[FutureYear]) -> Option<Fig> {
+    let spent = sheet.get(Id::Gasb67AdministrativeExpense);
+    let first = years.first().filter(|year| year.liability > Decimal::ZERO)?;
+    let rate = match sheet.value(spent) {
+        Some(value) if value < Decimal::ZERO => -spent / liability(sheet, 0, first),
+        _ if sheet.basis.formulas.replacing(Id::DepletionExpenseRate.name()).is_some() => 0.into(),
+        _ => return None,
+    };
+    let label = "Administrative expense as a share of the liability";
+    Some(sheet.define(Id::DepletionExpenseRate, label, Unit::Rate, rate))
 }
 
 fn from_certified(
@@ -119,6 +149,15 @@ fn from_certified(
         );
         return Projection { payments: Vec::new(), funded: Err(Absent::because(reason)) };
     }
+    let has_expenses = sheet
+        .value(sheet.get(Id::Gasb67AdministrativeExpense))
+        .is_some_and(|spent| !spent.is_zero());
+    if has_expenses && flows.keys().all(|(_, category)| *category != "expenses") {
+        sheet.notice(
+            "The fund has administrative expense, but the depletion test counts none. Append projected_cash_flow rows \
+             for expenses (0 if the contributions are net of them).",
+        );
+    }
     let payments: Vec<_> = (0..=last)
         .map(|ahead| Payments {
             total: define(sheet, ahead, BENEFITS, flow(ahead, "benefits")),
@@ -127,7 +166,7 @@ fn from_certified(
         .collect();
     let funded = roll(sheet, &payments, |sheet, ahead, opening| {
         let net = define(sheet, ahead, CONTRIBUTIONS, flow(ahead, "contributions"))
-            - define(sheet, ahead, (Depletion::Expenses, "Expenses"), flow(ahead, "expenses"));
+            - define(sheet, ahead, EXPENSES, flow(ahead, "expenses"));
         let half_year = Expr::power(Expr::one_plus(sheet.rate()), HALF) - 1;
         (net.clone(), opening * sheet.rate() + (net - payments[ahead].total) * half_year)
     });
@@ -139,28 +178,45 @@ fn roll(
     sheet: &mut Sheet<'_>,
     payments: &[Payments],
     year: impl Fn(&mut Sheet<'_>, usize, Fig) -> (Expr, Expr),
-) -> Result<usize, Absent> {
-    let mut position = sheet.get(Id::Gasb67Position);
+) -> Result<Vec<bool>, Absent> {
+    let (mut position, slack) = (sheet.get(Id::Gasb67Position), MOST_ROUNDING * sheet.rounding());
+    let mut funded = vec![false; payments.len()];
+    let needed = needed_at_each_start(sheet, payments)?;
     for (ahead, paid) in payments.iter().enumerate() {
         let opening = define(sheet, ahead, (Depletion::Opening, "Opening position"), position);
         let (added, earnings) = year(sheet, ahead, opening);
         let earnings =
-            define(sheet, ahead, (Depletion::Earnings, "Earnings"), Expr::round(earnings));
-        position = define(
-            sheet,
-            ahead,
-            (Depletion::Closing, "Closing position"),
-            opening + added - paid.total + earnings,
-        );
-        if sheet.graph[position].value.clone()? < -MOST_ROUNDING {
-            return Ok(ahead);
+            define(sheet, ahead, (Depletion::Earnings, "Earnings"), sheet.round(earnings));
+        let closing = opening + added - paid.total + earnings;
+        position = define(sheet, ahead, (Depletion::Closing, "Closing position"), closing);
+        funded[ahead] = sheet.graph[opening].value.clone()? + slack >= needed[ahead];
+        if sheet.graph[position].value.clone()? < -slack {
+            break;
         }
     }
-    Ok(payments.len())
+    Ok(funded)
+}
+
+/// A year's benefits; or, in the last years, the present value of all that are left, which is less.
+fn needed_at_each_start(sheet: &Sheet<'_>, payments: &[Payments]) -> Result<Vec<Decimal>, Absent> {
+    let (mut needed, mut later) = (Vec::new(), Decimal::ZERO);
+    for paid in payments.iter().rev() {
+        let rate = sheet.rate();
+        later = (paid.value(rate) + Expr::from(later) / Expr::one_plus(rate)).value(sheet.graph)?;
+        needed.push(later.min(sheet.graph[paid.total].value.clone()?));
+    }
+    needed.reverse();
+    Ok(needed)
 }
 
 /// What members and the employer pay for today's members, valued at the year's start.
-fn by_policy(sheet: &mut Sheet<'_>, ahead: usize, year: &FutureYear, opening: Fig) -> Expr {
+fn by_policy(
+    sheet: &mut Sheet<'_>,
+    ahead: usize,
+    year: &FutureYear,
+    opening: Fig,
+    expenses: Option<Fig>,
+) -> Expr {
     let members = expected(
         sheet,
         ahead,
@@ -175,17 +231,19 @@ fn by_policy(sheet: &mut Sheet<'_>, ahead: usize, year: &FutureYear, opening: Fi
     );
     let due = match sheet.get(Id::BasisFixedRate) {
         Fig::NONE => {
-            let liability =
-                expected(sheet, ahead, (Depletion::Liability, "Accrued liability"), year.liability);
+            let liability = liability(sheet, ahead, year);
             let unfunded = define(
                 sheet,
                 ahead,
                 (Depletion::Unfunded, "Unfunded liability"),
                 liability - opening,
             );
-            let payment = Expr::round(amortization_payment(sheet, ahead, unfunded));
+            let payment = amortization_payment(sheet, ahead, unfunded);
+            let payment = sheet.round(payment);
             let payment = define(sheet, ahead, (Depletion::Amortization, "Amortization"), payment);
-            cost + amortization::net_of_credits(sheet, unfunded, payment.into())
+            // A contribution with a load for expenses pays for them.
+            let load = expenses.filter(|_| sheet.get(Id::FundingExpenseLoad) != Fig::NONE);
+            cost + Expr::sum(load) + amortization::net_of_credits(sheet, unfunded, payment.into())
         }
         fixed => at_fixed_rate(sheet, ahead, year, fixed),
     };
@@ -211,9 +269,9 @@ fn amortization_payment(sheet: &mut Sheet<'_>, ahead: usize, unfunded: Fig) -> E
         sheet,
         ahead,
         (Depletion::NewBasePayment, "Payment on a new base"),
-        Expr::round(payment),
+        sheet.round(payment),
     );
-    layers::payment_ahead(sheet, ahead as i32, |back| {
+    layer_schedule::payment_ahead(sheet, ahead as i32, |sheet, back| {
         earlier(sheet, back as usize, Depletion::NewBasePayment)
     })
 }

@@ -12,8 +12,10 @@ use crate::event::{Kind, Nature};
 use crate::figure::{Absent, Derivation, Exhibit, Style, Unit};
 use crate::money::{self, amount};
 use crate::plan::Timing;
+use crate::plan::setting::Fraction;
 use crate::valuation::exhibits::ExhibitBuilder;
 use crate::valuation::ids::Id;
+use crate::valuation::inputs::Input;
 use crate::valuation::sheet::Sheet;
 
 const ID: Id = Id::Gasb67MoneyWeightedReturnPct;
@@ -30,7 +32,7 @@ pub(super) fn derive(sheet: &mut Sheet<'_>) {
     if has_totals {
         sheet.note(
             EXHIBIT,
-            "A category with one date in the year is taken at mid-year. GASB 67 asks for flows at least monthly: \
+            "A category with one date in the year is taken at mid-year, or at the time that the basis assumes. GASB 67 asks for flows at least monthly: \
              record them so, or set assets.timing = \"dated\".",
         );
     }
@@ -62,8 +64,8 @@ fn external_flows(sheet: &Sheet<'_>) -> (Invested, bool) {
     for flow in Kind::flows().flat_map(|kind| sheet.flows(kind)).filter(|flow| !is_investment(flow))
     {
         let kind = flow.selection.kind;
-        let is_total =
-            flow.only_date.is_some() && sheet.basis.assets.timing_of(kind) == Timing::MidYear;
+        let is_total = flow.only_date.is_some()
+            && sheet.basis.assets.timing_of(kind, &flow.selection.category) != Timing::Dated;
         has_totals |= is_total;
         let posted = sheet.fund.select(&flow.selection);
         let posted =
@@ -71,7 +73,7 @@ fn external_flows(sheet: &Sheet<'_>) -> (Invested, bool) {
         let supplied = flow.only_date.zip(sheet.value(flow.fig)).filter(|_| sheet.is_projected());
         for (date, dollars) in supplied.into_iter().chain(posted.filter(|_| supplied.is_none())) {
             let half_days = match is_total {
-                true => sheet.calendar.days_in(sheet.year),
+                true => assumed_half_days(sheet, flow),
                 false => 2 * sheet.date.days_since(date),
             };
             *invested.entry(half_days).or_default() +=
@@ -79,6 +81,20 @@ fn external_flows(sheet: &Sheet<'_>) -> (Invested, bool) {
         }
     }
     (invested, has_totals)
+}
+
+/// For a year's total, from the time at which the basis takes it to happen.
+fn assumed_half_days(sheet: &Sheet<'_>, flow: &Input) -> i32 {
+    let days = sheet.calendar.days_in(sheet.year);
+    let Timing::Assumed(timing) =
+        sheet.basis.assets.timing_of(flow.selection.kind, &flow.selection.category)
+    else {
+        return days;
+    };
+    let Fraction(above, below) = timing.mean_time();
+    money::round((Decimal::ONE - above / below) * Decimal::from(2 * days), 0)
+        .try_into()
+        .unwrap_or(days)
 }
 
 /// Solves for the growth in half a day, in which the closing position is a polynomial.

@@ -17,9 +17,10 @@ fn valuation_years(year: i32) -> RangeInclusive<i32> {
     year - YEARS + 1..=year
 }
 
-/// Ten years to the one under way, and then the one whose contribution is now set.
+/// Ten years to the one under way, or under GASB 67 ten that are over; then those whose contribution is set.
 fn contribution_years(exhibits: &ExhibitBuilder<'_>) -> RangeInclusive<i32> {
-    exhibits.year - YEARS + 2..=exhibits.basis.contribution.year_set_in(exhibits.year)
+    let last = exhibits.year + i32::from(!exhibits.basis.accounting.standard.has_gasb67());
+    last - YEARS + 1..=exhibits.basis.contribution.year_set_in(exhibits.year)
 }
 
 pub(in crate::valuation) fn derive(sheet: &mut Sheet<'_>, first_year: i32) {
@@ -167,9 +168,15 @@ fn share_made(paid: Fig, due: Fig) -> Expr {
 /// What was paid for a year that is over; for a later one, the best that is known of it.
 fn pension_contributed(sheet: &Sheet<'_>, year: i32, first_year: i32) -> Result<Expr, Absent> {
     if year <= sheet.year {
-        let assets =
-            [Id::MarketValue, Id::SmoothingValue].map(|id| sheet.value(sheet.graph.find(year, id)));
-        let is_recorded = year > first_year && assets.iter().any(Option::is_some);
+        let has_assets = |year| {
+            [Id::MarketValue, Id::SmoothingValue]
+                .iter()
+                .any(|&id| sheet.value(sheet.graph.find(year, id)).is_some())
+        };
+        // The year that ends on the opening balances is before the ledger's records, unless it has flows.
+        let has_flows = Kind::flows().any(|kind| !sheet.inputs.dated_in(kind, year).is_empty());
+        let is_recorded =
+            year > first_year && has_assets(year) && (has_assets(year - 1) || has_flows);
         let paid = some_total(sheet.for_year(Kind::EmployerContribution, year));
         return paid.or(is_recorded.then(|| 0.into())).ok_or_else(|| {
             Absent::because(format!("the ledger holds no record of fiscal {year}"))

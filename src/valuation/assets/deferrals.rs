@@ -3,12 +3,13 @@
 use std::collections::BTreeMap;
 
 use rust_decimal::Decimal;
+use rust_decimal::prelude::ToPrimitive;
 
 use crate::event::Kind;
 use crate::figure::{Exhibit, Expr, Fig, FigureGraph, FigureId, Style, Unit};
 use crate::money::{self, amount};
-use crate::plan::ExpectedOn;
 use crate::plan::keys::Assets;
+use crate::plan::{Deferrals, ExpectedOn};
 use crate::valuation::exhibits::ExhibitBuilder;
 use crate::valuation::ids::{Deferral, Id, Table};
 use crate::valuation::sheet::Sheet;
@@ -20,20 +21,27 @@ fn column(graph: &FigureGraph, year: i32, column: Deferral) -> BTreeMap<i32, Fig
 
 /// Deferrals that are stated replace those that were rolled.
 pub(in crate::valuation) fn bring_forward(sheet: &mut Sheet<'_>, market: Fig, actuarial: Fig) {
-    let mut by_origin: BTreeMap<i32, Vec<Fig>> = BTreeMap::new();
+    let from_original = sheet.basis.assets.deferrals == Deferrals::FromOriginal;
+    let mut by_origin: BTreeMap<i32, [Vec<Fig>; 2]> = BTreeMap::new();
     for input in sheet.stated(Kind::DeferredGain) {
-        by_origin.entry(input.selection.fiscal_year).or_default().push(input.fig);
+        let is_original = from_original && input.selection.category == "original";
+        by_origin.entry(input.selection.fiscal_year).or_default()[usize::from(is_original)]
+            .push(input.fig);
     }
     if by_origin.is_empty() {
         return;
     }
-    let stated: Vec<Fig> = by_origin
-        .into_iter()
-        .map(|(origin, parts)| {
-            let label = format!("Gain (loss) of fiscal {origin}: brought forward");
-            sheet.money(Deferral::Stated.at(origin), label, Expr::sum(parts))
-        })
-        .collect();
+    sheet.remarks.restates_deferrals = true;
+    let mut stated = Vec::new();
+    for (origin, [remaining, originals]) in by_origin {
+        let mut left = Expr::sum(remaining);
+        if !originals.is_empty() {
+            let original = (Deferral::StatedOriginal, "original amount, brought forward");
+            let original = define(sheet, origin, original, Expr::sum(originals));
+            left = left + still_deferred(sheet, original, origin);
+        }
+        stated.push(define(sheet, origin, (Deferral::Stated, "brought forward"), left));
+    }
     let stated = sheet.money(
         Deferral::Stated.whole(),
         "Deferred gains (losses) brought forward",
@@ -50,7 +58,9 @@ pub(in crate::valuation) fn bring_forward(sheet: &mut Sheet<'_>, market: Fig, ac
         }
         None => market - stated,
     };
-    if (implied - actuarial).abs() >= Decimal::ONE {
+    // Each amount that is worked out from its original is rounded apart.
+    let roundings = if from_original { sheet.basis.recognition_years() } else { Decimal::ONE };
+    if (implied - actuarial).abs() >= sheet.rounding() * roundings && !sheet.basis.assets.additive {
         let message = format!(
             "at {} the deferred_gain rows come to {}, but market value less actuarial value is {}; give each year's \
              amount that is still unrecognised, with a loss as negative",
@@ -58,8 +68,30 @@ pub(in crate::valuation) fn bring_forward(sheet: &mut Sheet<'_>, market: Fig, ac
             amount(stated),
             amount(market - actuarial)
         );
-        sheet.report_break(message, None);
+        let years = sheet.basis.recognition_years().to_i32().unwrap_or(1);
+        sheet.report_lasting_break(message, years);
     }
+}
+
+fn recognition_years(sheet: &mut Sheet<'_>) -> Fig {
+    let (key, years) = (Assets::years, Some(sheet.basis.recognition_years()));
+    sheet.assumption_as(Id::BasisRecognitionYears, key, (key.label, Unit::Count), years)
+}
+
+/// The original amount, times the years that are left of its period after today, over all of them.
+fn still_deferred(sheet: &mut Sheet<'_>, original: Fig, origin: i32) -> Expr {
+    let years = recognition_years(sheet);
+    let left = Expr::not_below_zero(years - (sheet.year - origin) - sheet.pro_rata(1));
+    sheet.round(original * left / years)
+}
+
+/// A gain's original amount, if the basis works from that and it is known.
+fn original(sheet: &mut Sheet<'_>, origin: i32, gain: Fig) -> Option<Fig> {
+    let was_stated = sheet.last(Deferral::Stated.whole()) != Fig::NONE;
+    let column = if was_stated { Deferral::StatedOriginal } else { Deferral::Original };
+    let amount = if origin == sheet.year { gain } else { sheet.last(column.at(origin)) };
+    (sheet.basis.assets.deferrals == Deferrals::FromOriginal && amount != Fig::NONE)
+        .then(|| define(sheet, origin, (Deferral::Original, "original amount"), amount))
 }
 
 /// What last year left unrecognised; `None` if it kept no such account.
@@ -76,9 +108,7 @@ fn carried(sheet: &Sheet<'_>) -> Option<BTreeMap<i32, Fig>> {
 
 /// Rolls the deferrals through the year, and gives the total that is still unrecognised.
 pub(in crate::valuation) fn derive(sheet: &mut Sheet<'_>, market: Fig, expected: Fig) -> Fig {
-    let (key, years) = (Assets::years, Some(sheet.basis.recognition_years()));
-    let years =
-        sheet.assumption_as(Id::BasisRecognitionYears, key, (key.label, Unit::Count), years);
+    let years = recognition_years(sheet);
     let older = carried(sheet);
     let mut balances = BTreeMap::new();
     for (&origin, &balance) in older.iter().flatten() {
@@ -105,9 +135,11 @@ pub(in crate::valuation) fn derive(sheet: &mut Sheet<'_>, market: Fig, expected:
         let left = Expr::max(years - (sheet.year - origin), 1);
         let label = format!("Gain (loss) of fiscal {origin}: years left");
         let left = sheet.define(Deferral::Years.at(origin), label, Unit::Count, left);
-        let part = Expr::round(sheet.pro_rata(balance.clone()) / left);
+        let part = sheet.round(sheet.pro_rata(balance.clone()) / left);
         // The last part takes the cents too.
-        let part = if sheet.is_interim() {
+        let part = if let Some(original) = original(sheet, origin, gain) {
+            balance.clone() - still_deferred(sheet, original, origin)
+        } else if sheet.is_interim() {
             part
         } else {
             Expr::if_positive(left - 1, part, balance.clone())
@@ -142,6 +174,7 @@ fn define(
 fn own_gain(sheet: &mut Sheet<'_>, market: Fig, expected: Fig, older: Option<Expr>) -> Expr {
     let opening_market = sheet.get(Id::MarketOpening);
     let gap = opening_market - sheet.get(Id::SmoothingOpening);
+    let is_additive = sheet.basis.assets.additive;
     if let (None, Ok(gap)) = (&older, gap.value(sheet.graph))
         && !gap.is_zero()
     {
@@ -154,7 +187,10 @@ fn own_gain(sheet: &mut Sheet<'_>, market: Fig, expected: Fig, older: Option<Exp
         sheet.note("deferrals", note);
     }
     if sheet.basis.assets.expected_on == ExpectedOn::ActuarialValue {
-        return market - expected - Expr::sum(older);
+        // Under an additive roll the older deferrals are not all of the opening gap.
+        return market
+            - expected
+            - Expr::sum(older.map(|older| if is_additive { gap } else { older }));
     }
     let interest = sheet.held_since_opening(opening_market) * sheet.opening_rate();
     let interest = sheet.rounded(
@@ -162,10 +198,9 @@ fn own_gain(sheet: &mut Sheet<'_>, market: Fig, expected: Fig, older: Option<Exp
         "Interest on the opening market value",
         interest,
     );
-    let expected = opening_market
-        + sheet.get(Id::SmoothingNetCashFlow)
-        + interest
-        + sheet.get(Id::SmoothingInterestOnCashFlow);
+    let income = interest + sheet.get(Id::SmoothingInterestOnCashFlow);
+    let income = sheet.money(Id::DeferralExpectedIncome, "Expected return on market value", income);
+    let expected = opening_market + sheet.get(Id::SmoothingNetCashFlow) + income;
     let expected = sheet.money(Id::DeferralExpectedMarket, "Expected market value", expected);
     market - expected + Expr::sum(older.is_none().then_some(gap))
 }
@@ -188,7 +223,8 @@ fn offset(sheet: &mut Sheet<'_>, older: &BTreeMap<i32, Fig>, gain: Fig) -> BTree
 }
 
 pub(in crate::valuation) fn exhibit(exhibits: &ExhibitBuilder<'_>) -> Exhibit {
-    const COLUMNS: [(Deferral, &str); 6] = [
+    const COLUMNS: [(Deferral, &str); 7] = [
+        (Deferral::Original, "Original"),
         (Deferral::Opening, "Gain (loss)"),
         (Deferral::Offset, "Offset"),
         (Deferral::Years, "Years left"),

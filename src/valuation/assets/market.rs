@@ -1,7 +1,7 @@
 //! Market value, rolled forward from last year's by the recorded flows.
 
 use crate::event::{Kind, Nature};
-use crate::figure::{Absent, Exhibit, Expr, Fig, Style};
+use crate::figure::{Absent, Exhibit, Expr, Fig, Style, Unit};
 use crate::valuation::categories::Categories;
 use crate::valuation::exhibits::ExhibitBuilder;
 use crate::valuation::ids::{Id, flow};
@@ -40,6 +40,7 @@ impl Sheet<'_> {
         if self
             .brought_forward("market_value")
             .or(self.brought_forward("actuarial_value"))
+            .or(self.brought_forward("unfunded_liability"))
             .is_some()
         {
             return Absent::because(format!("no {category} is brought forward at {date}"));
@@ -75,7 +76,7 @@ pub(in crate::valuation) fn derive(sheet: &mut Sheet<'_>) {
         sheet.money(Id::MarketNotItemised, "Change not itemised", stated.clone() - rolled);
         sheet.note("market", "Market value is brought forward as stated.");
         sheet.remarks.market_is_anchored = true;
-        sheet.money(Id::MarketPreliminary, PRELIMINARY, stated)
+        sheet.as_given(Id::MarketPreliminary, PRELIMINARY, Unit::Money, stated)
     } else if sheet.is_itemised() {
         sheet.money(Id::MarketPreliminary, PRELIMINARY, rolled)
     } else {
@@ -94,7 +95,9 @@ fn receivable(sheet: &mut Sheet<'_>) -> Fig {
         [Kind::Appropriation, Kind::AppropriationReduction, Kind::EmployerContribution]
             .map(|kind| sheet.for_year(kind, next));
     // With no lag, next year's contribution is the one now being set, and not yet an asset.
-    if appropriated.is_empty() || sheet.basis.contribution.lag == 0 {
+    // A roll over the lag takes that year's payment off the bases, so it must not be an asset too.
+    if appropriated.is_empty() || sheet.basis.contribution.lag == 0 || sheet.basis.rolls_over_lag()
+    {
         return sheet.money(Id::MarketReceivable, RECEIVABLE, 0);
     }
     let appropriated = sheet.money(

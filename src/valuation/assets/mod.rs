@@ -2,5 +2,6 @@
 
 pub(super) mod deferrals;
 pub(super) mod market;
+mod other_methods;
 pub(super) mod smoothing;
 pub(super) mod statement;

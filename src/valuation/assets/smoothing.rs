@@ -3,8 +3,8 @@
 use crate::event::{Kind, Nature};
 use crate::figure::{Exhibit, Expr, Fig, Unit};
 use crate::plan::keys::Assets;
-use crate::plan::{AssetMethod, Timing};
-use crate::valuation::assets::deferrals;
+use crate::plan::{AssetMethod, PaymentTiming, Timing};
+use crate::valuation::assets::{deferrals, other_methods};
 use crate::valuation::exhibits::ExhibitBuilder;
 use crate::valuation::ids::{Deferral, Id, Table};
 use crate::valuation::sheet::Sheet;
@@ -27,11 +27,16 @@ pub(in crate::valuation) fn derive(sheet: &mut Sheet<'_>) {
     let value = if let Some(stated) = sheet.brought_forward("actuarial_value") {
         sheet.money(Id::SmoothingNotItemised, "Change not itemised", stated.clone() - opening);
         sheet.note("smoothing", "Actuarial value is brought forward as stated.");
-        sheet.money(VALUE, VALUE_LABEL, stated)
+        sheet.as_given(VALUE, VALUE_LABEL, Unit::Money, stated)
     } else if sheet.is_itemised() {
         roll_forward(sheet, opening, market)
     } else if sheet.basis.assets.method == AssetMethod::Market {
         sheet.money(VALUE, VALUE_LABEL, market)
+    } else if sheet.basis.assets.method == AssetMethod::ShareOfFund && sheet.value(market).is_some()
+    {
+        let share = other_methods::share_of_fund(sheet, market);
+        let value = within_corridor(sheet, share, market);
+        sheet.money(VALUE, VALUE_LABEL, value)
     } else {
         sheet.absent(VALUE, VALUE_LABEL, sheet.not_brought_forward("actuarial_value"))
     };
@@ -66,12 +71,20 @@ fn roll_forward(sheet: &mut Sheet<'_>, opening: Fig, market: Fig) -> Fig {
         }
         AssetMethod::DeferredRecognition => {
             let deferred = deferrals::derive(sheet, market, expected);
-            let adjustment = sheet.money(
-                Id::SmoothingAdjustment,
-                "Difference from market value recognised",
-                market - deferred - expected,
-            );
-            within_corridor(sheet, expected + adjustment, market)
+            let value = match sheet.basis.assets.additive {
+                true => other_methods::added_up(sheet, opening, cash_flow),
+                false => market - deferred,
+            };
+            adjusted_to(sheet, value, expected, market)
+        }
+        AssetMethod::AverageReturn => {
+            let weighted = weighted_cash_flow(sheet, cash_flow);
+            let value = other_methods::at_average_return(sheet, opening, cash_flow, weighted);
+            adjusted_to(sheet, value, expected, market)
+        }
+        AssetMethod::ShareOfFund => {
+            let value = other_methods::share_of_fund(sheet, market);
+            adjusted_to(sheet, value, expected, market)
         }
     };
     let value = sheet.money(VALUE, VALUE_LABEL, value);
@@ -89,6 +102,30 @@ fn roll_forward(sheet: &mut Sheet<'_>, opening: Fig, market: Fig) -> Fig {
     value
 }
 
+fn adjusted_to(sheet: &mut Sheet<'_>, value: Expr, expected: Fig, market: Fig) -> Expr {
+    let label = "Difference from market value recognised";
+    let adjustment = sheet.money(Id::SmoothingAdjustment, label, value - expected);
+    within_corridor(sheet, expected + adjustment, market)
+}
+
+fn weighted_cash_flow(sheet: &mut Sheet<'_>, cash_flow: Fig) -> Expr {
+    let assets = &sheet.basis.assets;
+    let is_all_mid_year = assets.timing == Timing::MID_YEAR
+        && assets.employer_timing.is_none_or(|timing| timing == Timing::MID_YEAR)
+        && assets.timings.is_none();
+    match sheet.get(Id::SmoothingWeightedCashFlow) {
+        _ if is_all_mid_year && !sheet.is_projected() => {
+            sheet.held_from(PaymentTiming::MidYear, cash_flow, sheet.funding_earning())
+        }
+        Fig::NONE => {
+            let weighted = sheet.weighted_flow(cash_in()) - sheet.weighted_flow(cash_out());
+            let label = "Net cash flow, weighted by time in the fund";
+            sheet.money(Id::SmoothingWeightedCashFlow, label, weighted).into()
+        }
+        known => known.into(),
+    }
+}
+
 fn expected_value(sheet: &mut Sheet<'_>, opening: Fig, cash_flow: Fig) -> Fig {
     let rate = sheet.opening_rate();
     let on_assets = sheet.rounded(
@@ -96,21 +133,7 @@ fn expected_value(sheet: &mut Sheet<'_>, opening: Fig, cash_flow: Fig) -> Fig {
         "Interest on the opening value",
         sheet.held_since_opening(opening) * rate,
     );
-    let assets = &sheet.basis.assets;
-    let is_all_mid_year =
-        assets.timing == Timing::MidYear && assets.employer_timing != Some(Timing::Dated);
-    let weighted = if is_all_mid_year && !sheet.is_projected() {
-        sheet.held_from_midway(cash_flow)
-    } else {
-        let weighted = sheet.weighted_flow(cash_in()) - sheet.weighted_flow(cash_out());
-        sheet
-            .money(
-                Id::SmoothingWeightedCashFlow,
-                "Net cash flow, weighted by time in the fund",
-                weighted,
-            )
-            .into()
-    };
+    let weighted = weighted_cash_flow(sheet, cash_flow);
     let on_cash_flow = sheet.rounded(
         Id::SmoothingInterestOnCashFlow,
         "Interest on net cash flow",
@@ -162,6 +185,8 @@ pub(in crate::valuation) fn exhibit(exhibits: &ExhibitBuilder<'_>) -> Exhibit {
     }
     layout
         .lines([
+            Id::SmoothingAverageReturn,
+            Id::SmoothingWholeFundRatio,
             Id::SmoothingAdjustment,
             Id::SmoothingBeforeCorridor,
             Id::SmoothingCorridorFloor,

@@ -3,7 +3,7 @@
 use super::annuity::{Payments, grown};
 use crate::figure::{Expr, Fig, Unit};
 use crate::plan::keys::Amortization;
-use crate::plan::{AmortizationMethod, AtFloor, PaymentTiming, Period};
+use crate::plan::{AmortizationMethod, AtFloor, PaymentTiming, Period, PeriodStart};
 use crate::valuation::funding::layers;
 use crate::valuation::ids::Id;
 use crate::valuation::sheet::Sheet;
@@ -40,6 +40,12 @@ pub(in crate::valuation) fn derive(sheet: &mut Sheet<'_>, rate: Fig, unfunded: F
         }
         Period::Layered => layers::usual_period(sheet).into(),
     };
+    let rule = &sheet.basis.amortization;
+    let is_shortened = sheet.basis.rolls_over_lag()
+        && rule.period_from == PeriodStart::Valuation
+        && sheet.get(Id::FundingHeldPayment) == Fig::NONE;
+    let years =
+        if is_shortened { Expr::max(years - sheet.basis.contribution.lag, 1) } else { years };
     let years = sheet.define(Id::FundingYears, "Amortization period, in years", Unit::Count, years);
     sheet.define(
         Id::FundingAnnuity,
@@ -47,16 +53,21 @@ pub(in crate::valuation) fn derive(sheet: &mut Sheet<'_>, rate: Fig, unfunded: F
         Unit::Factor,
         payments.annuity(sheet, years),
     );
-    if period == Period::Layered {
-        layers::derive(sheet, rate, unfunded);
-    }
-    let payment = match period {
-        Period::Layered if sheet.value(unfunded).is_some() => {
-            net_of_credits(sheet, unfunded, sheet.get(Id::LayersPayment).into())
-        }
-        _ => payment_on(sheet, unfunded),
+    let on_layers = (period == Period::Layered).then(|| layers::derive(sheet, rate, unfunded));
+    let payment = match on_layers.filter(|_| sheet.value(unfunded).is_some()) {
+        Some(payment) => net_of_credits(sheet, unfunded, payment.into()) + outside(sheet),
+        None => payment_on(sheet, unfunded),
     };
-    sheet.rounded(Id::FundingAmortizationAtValuation, "Amortization at the valuation date", payment)
+    let label = match sheet.basis.rolls_over_lag() {
+        true => "Amortization of the projected balance",
+        false => "Amortization at the valuation date",
+    };
+    sheet.rounded(Id::FundingAmortizationAtValuation, label, payment)
+}
+
+/// What is paid on bases that are no part of the unfunded liability.
+fn outside(sheet: &Sheet<'_>) -> Expr {
+    Expr::sum(Some(sheet.get(Id::LayersOutsidePayment)).filter(|&paid| paid != Fig::NONE))
 }
 
 /// One year's payment on `unfunded`. A surplus pays nothing back unless it may offset normal cost.
@@ -65,7 +76,7 @@ pub(in crate::valuation) fn payment_on(sheet: &Sheet<'_>, unfunded: Fig) -> Expr
     if sheet.basis.amortization.period == Period::Layered {
         // Whatever the bases do not cover is spread like a new one.
         let uncovered = (unfunded - sheet.get(Id::LayersBalance)) / annuity;
-        net_of_credits(sheet, unfunded, sheet.get(Id::LayersPayment) + uncovered)
+        net_of_credits(sheet, unfunded, sheet.get(Id::LayersPayment) + uncovered) + outside(sheet)
     } else if !sheet.basis.contribution.surplus_offset {
         Expr::not_below_zero(unfunded) / annuity
     } else {
@@ -145,10 +156,13 @@ pub(in crate::valuation) fn payment_ahead(
     ahead: i32,
     last: Fig,
 ) -> Expr {
-    let payments = Payments { rate: sheet.rate(), timing: PaymentTiming::StartOfYear };
+    let payments = Payments {
+        timing: PaymentTiming::StartOfYear,
+        ..Payments::on_the_basis(sheet, sheet.rate())
+    };
     let years = match sheet.basis.amortization.period {
         Period::Closed if ahead > 0 => {
-            let held = holds_payment(sheet, ahead).then(|| Expr::round(grown(sheet, last, 1)));
+            let held = holds_payment(sheet, ahead).then(|| sheet.round(grown(sheet, last, 1)));
             closed_period(sheet, payments, unfunded.clone(), ahead, held)
         }
         _ => sheet.get(Id::FundingYears).into(),

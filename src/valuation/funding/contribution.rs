@@ -1,35 +1,17 @@
 //! The contribution, and the least share of it that the sponsor may pay.
 
-use crate::figure::{Exhibit, Expr, Fig, Unit};
-use crate::plan::keys::{Contribution, MAX_LAG};
+use crate::event::Kind;
+use crate::figure::{Absent, Exhibit, Expr, Fig, FigureId, Unit};
+use crate::money::amount;
+use crate::plan::keys::Contribution;
 use crate::plan::setting::Fraction;
 use crate::plan::{PaymentTiming, Period};
+use crate::valuation::categories::readable;
 use crate::valuation::computed::figures::premium;
 use crate::valuation::exhibits::ExhibitBuilder;
-use crate::valuation::funding::{amortization, contribution_rate, liability};
-use crate::valuation::ids::{Id, Scope, as_percent};
-use crate::valuation::interest::compounded;
-use crate::valuation::sheet::Sheet;
-
-impl Sheet<'_> {
-    pub fn contribution_year(&self) -> i32 {
-        self.basis.contribution.year_set_in(self.year)
-    }
-
-    /// A figure of the latest valuation that set a fiscal year's contribution.
-    pub fn set_for(&self, fiscal_year: i32, id: Id) -> Fig {
-        let sets_it = |&year: &i32| {
-            self.value(self.graph.find(year, Id::FundingForYear)) == Some(fiscal_year.into())
-        };
-        let setter = (fiscal_year - 1 - MAX_LAG..fiscal_year).rev().find(sets_it);
-        setter.map_or(Fig::NONE, |year| self.graph.find(year, id))
-    }
-
-    /// An amount at the valuation date, with interest to the start of the year in which it is paid.
-    fn after_lag(&self, amount: impl Into<Expr>, rate: Fig) -> Expr {
-        compounded(amount, rate, self.basis.contribution.lag)
-    }
-}
+use crate::valuation::funding::{amortization, contribution_rate, liability, normal_cost};
+use crate::valuation::ids::{Id, Scope};
+use crate::valuation::sheet::{Sheet, latest};
 
 /// What the current and the prior basis have in common.
 const SHARED: [Id; 8] = [
@@ -49,13 +31,15 @@ pub(in crate::valuation) fn derive(sheet: &mut Sheet<'_>) {
     }
     derive_at(sheet, sheet.rate());
     if !sheet.is_interim() {
-        contribution_rate::derive(sheet);
+        contribution_rate::derive_fixed(sheet);
     }
     if sheet.get(Scope::PriorBasis.of(Id::LiabilityTotal)) != Fig::NONE {
         let shared = SHARED.map(|id| (id, sheet.get(id)));
         sheet.scoped(Scope::PriorBasis, |sheet| {
             for (id, fig) in shared {
-                sheet.alias(id, sheet.graph[fig].label.clone(), fig);
+                if fig != Fig::NONE {
+                    sheet.as_given(id, sheet.graph[fig].label.clone(), sheet.graph[fig].unit, fig);
+                }
             }
             let rate = sheet.alias(Id::BasisInterest, "Interest rate", sheet.opening_rate());
             derive_at(sheet, rate);
@@ -65,7 +49,9 @@ pub(in crate::valuation) fn derive(sheet: &mut Sheet<'_>) {
 
 fn derive_shared(sheet: &mut Sheet<'_>) {
     let payable = sheet.contribution_year();
-
+    if let Some(paid) = sheet.stated_as(Kind::Disclosure, "payroll_paid") {
+        sheet.money(Id::PayrollPaid, "Payroll of the year", paid);
+    }
     let lag = sheet.key(Contribution::lag);
     sheet.define(
         Id::FundingForYear,
@@ -90,14 +76,13 @@ fn derive_shared(sheet: &mut Sheet<'_>) {
     }
     if let Some(premium) = premium(sheet, payable) {
         sheet.money(Id::FundingPremium, "Group insurance premium", premium);
-        rate_of_pay(sheet, Id::FundingPremium);
     }
+    contribution_rate::derive_payroll(sheet);
 }
 
 fn derive_at(sheet: &mut Sheet<'_>, rate: Fig) {
     let (liability, assets) = (sheet.get(Id::LiabilityTotal), sheet.get(Id::SmoothingValue));
-    let unfunded =
-        sheet.money(Id::FundingUnfunded, "Unfunded liability (surplus)", liability - assets);
+    let unfunded = derive_unfunded(sheet, liability - assets);
     sheet.money(Id::FundingBalance, "Actuarial value and unfunded liability", assets + unfunded);
     sheet.percent(Id::FundingRatioPct, "Funded ratio, on actuarial value", assets, liability);
     sheet.percent(
@@ -109,54 +94,87 @@ fn derive_at(sheet: &mut Sheet<'_>, rate: Fig) {
     if sheet.is_interim() {
         return;
     }
-    let amortized = net_of_pending(sheet, unfunded, rate);
+    let amortized = match sheet.basis.rolls_over_lag() {
+        true if sheet.basis.amortization.period == Period::Layered => unfunded,
+        true => rolled_over_lag(sheet, unfunded, rate),
+        false => net_of_pending(sheet, unfunded, rate),
+    };
     let payment = amortization::derive(sheet, rate, amortized);
-    let amortization = sheet.rounded(
-        Id::FundingAmortization,
-        "Accrued liability contribution",
-        sheet.after_lag(payment, rate),
-    );
-
-    let gross = sheet.money(
-        Id::FundingGrossNormalCost,
-        "Gross normal cost",
-        sheet.get(Id::NormalCostTotal),
-    );
-    let members = sheet.get(Id::FundingExpectedMemberContributions);
-    let net = sheet.money(
-        Id::FundingNetNormalCost,
-        "Employer's normal cost at the valuation date",
-        gross - members,
-    );
-    let due = sheet.payable_at(
-        sheet.basis.contribution.normal_cost_timing,
-        sheet.after_lag(net, rate),
-        rate,
-    );
-    let normal_cost = sheet.rounded(Id::FundingNormalCost, "Normal contribution", due);
+    let due = sheet.payment_due(payment, rate);
+    let amortization =
+        sheet.rounded(Id::FundingAmortization, "Accrued liability contribution", due);
+    let normal_cost = normal_cost::derive(sheet, rate);
     sheet.money(
         Id::FundingContribution,
         "Total contribution",
         Expr::not_below_zero(amortization + normal_cost),
     );
-    let at_start = sheet.value_at_start(sheet.basis.amortization.timing, amortization, rate)
-        + sheet.value_at_start(sheet.basis.contribution.normal_cost_timing, normal_cost, rate);
-    sheet.rounded(
-        Id::FundingValueAtStart,
-        "The contribution as one payment on its year's first day",
-        Expr::not_below_zero(at_start),
-    );
+    derive_other_dates(sheet, rate, [normal_cost, amortization]);
     derive_minimum(sheet, normal_cost, amortization);
-    for id in [
-        Id::FundingNormalCost,
-        Id::FundingAmortization,
-        Id::FundingContribution,
-        Id::FundingMinimumNormalCost,
-        Id::FundingMinimumAmortization,
-        Id::FundingMinimum,
-    ] {
-        rate_of_pay(sheet, id);
+    contribution_rate::derive(sheet);
+}
+
+/// A year whose liability or assets are not known may have it brought forward.
+fn derive_unfunded(sheet: &mut Sheet<'_>, worked_out: Expr) -> Fig {
+    const NAME: (Id, &str) = (Id::FundingUnfunded, "Unfunded liability (surplus)");
+    let stated =
+        sheet.brought_forward("unfunded_liability").filter(|_| sheet.scope() == Scope::Own);
+    match (stated, worked_out.value(sheet.graph)) {
+        (Some(stated), Err(_)) => return sheet.as_given(NAME.0, NAME.1, Unit::Money, stated),
+        (Some(stated), Ok(value)) if stated.value(sheet.graph) != Ok(value) => {
+            let message = format!(
+                "at {} the liability less the actuarial value is {}, which is not the unfunded_liability brought forward; \
+                 correct that row, or reverse it",
+                sheet.date,
+                amount(value)
+            );
+            sheet.report_lasting_break(message, 1);
+        }
+        _ => (),
     }
+    sheet.money(NAME.0, NAME.1, worked_out)
+}
+
+fn derive_other_dates(sheet: &mut Sheet<'_>, rate: Fig, [normal_cost, amortization]: [Fig; 2]) {
+    let (rule, total) = (&sheet.basis.contribution, sheet.get(Id::FundingContribution));
+    let mut at_start = sheet.due_at_start(sheet.basis.amortization.timing, amortization, rate)
+        + sheet.due_at_start(rule.normal_cost_timing, normal_cost, rate);
+    if sheet.graph.is_replaced(total) {
+        // What the plan's formula adds is due with the rest, and projections must pay it.
+        let added = total - amortization - normal_cost;
+        at_start = at_start + sheet.due_at_start(rule.normal_cost_timing, added, rate);
+    }
+    let label = "The contribution as one payment on its year's first day";
+    let at_start = sheet.rounded(Id::FundingValueAtStart, label, Expr::not_below_zero(at_start));
+    for (name, timing) in rule.also_at.iter().flatten() {
+        let (id, label) = (FigureId::from(Id::FundingPayable).child(name), readable(name));
+        sheet.rounded(id, format!("If paid: {label}"), at_start * sheet.interest_to(*timing, rate));
+    }
+}
+
+/// The unfunded liability at the start of the contribution's year, after the payments already set.
+fn rolled_over_lag(sheet: &mut Sheet<'_>, unfunded: Fig, rate: Fig) -> Fig {
+    let year = sheet.contribution_year();
+    let label = format!("Unfunded liability projected to {}", sheet.calendar.end(year - 1));
+    let mut left = Expr::from(unfunded);
+    for year in sheet.year + 1..year {
+        let mut stated = sheet.for_year(Kind::Disclosure, year);
+        stated.retain(|input| input.selection.category == "base_payment");
+        let set = Some(sheet.set_for(year, Id::FundingAmortization))
+            .filter(|&set| sheet.value(set).is_some());
+        let Some(payment) = latest(stated).or(set.map(Expr::from)) else {
+            let reason = format!(
+                "no valuation has set the amortization payment of fiscal {year}; append a disclosure row with category \
+                 base_payment for that year"
+            );
+            let absent =
+                sheet.graph[unfunded].value.clone().err().unwrap_or(Absent::because(reason));
+            return sheet.absent(Id::FundingToAmortize, label, absent);
+        };
+        let paid = sheet.due_at_start(sheet.basis.amortization.timing, payment, rate);
+        left = sheet.round((left - paid) * Expr::one_plus(rate));
+    }
+    sheet.money(Id::FundingToAmortize, label, left)
 }
 
 /// With a long lag, earlier valuations have set contributions that are not yet even receivable.
@@ -200,18 +218,6 @@ fn derive_minimum(sheet: &mut Sheet<'_>, normal_cost: Fig, amortization: Fig) {
     }
 }
 
-fn rate_of_pay(sheet: &mut Sheet<'_>, id: Id) {
-    let (amount, payroll) = (sheet.get(id), sheet.get(Id::PayrollCovered));
-    if amount != Fig::NONE && sheet.is_positive(payroll) {
-        sheet.percent(
-            as_percent(id),
-            format!("{}, as a rate of pay", sheet.graph[amount].label),
-            amount,
-            payroll,
-        );
-    }
-}
-
 pub(in crate::valuation) fn exhibit(exhibits: &ExhibitBuilder<'_>) -> Exhibit {
     let title = format!(
         "Contribution for fiscal {}",
@@ -233,11 +239,14 @@ pub(in crate::valuation) fn exhibit(exhibits: &ExhibitBuilder<'_>) -> Exhibit {
                 Id::FundingAmortizationAtValuation,
                 Id::FundingAmortization,
                 Id::FundingGrossNormalCost,
+                Id::FundingExpenseLoad,
                 Id::FundingExpectedMemberContributions,
                 Id::FundingNetNormalCost,
-                Id::FundingNormalCost,
             ])
+            .lines(exhibits.ids_under(Id::FundingDue))
+            .lines([Id::FundingNormalCost])
             .total(Id::FundingContribution)
+            .lines(exhibits.ids_under(Id::FundingPayable))
             .lines([Id::FundingPremium])
             .note(when_payable(exhibits));
     }
@@ -249,8 +258,11 @@ fn when_payable(exhibits: &ExhibitBuilder<'_>) -> String {
     let when = |timing| match timing {
         PaymentTiming::StartOfYear => format!("on {}", exhibits.calendar.start(year).long()),
         PaymentTiming::MidYear => format!("in the middle of fiscal {year}"),
+        other => format!("{}, in fiscal {year}", other.words()),
     };
-    match (exhibits.basis.contribution.normal_cost_timing, exhibits.basis.amortization.timing) {
+    let rule = &exhibits.basis.contribution;
+    let own = (rule.normal_cost_timing, exhibits.basis.amortization.timing);
+    match rule.timing.map_or(own, |timing| (timing, timing)) {
         (cost, payment) if cost == payment => {
             format!("The contribution is payable {}.", when(cost))
         }

@@ -3,45 +3,99 @@
 use rust_decimal::Decimal;
 use rust_decimal::prelude::ToPrimitive;
 
-use super::annuity::{Payments, grown};
-use crate::event::Kind;
-use crate::figure::{Cell, Exhibit, Expr, Fig, FigureGraph, Style, Unit};
+use super::annuity::Payments;
+use super::bases::{self, BALANCE, Base, layers_of, new_base, stated_payment, terms_of};
+use crate::figure::{Cell, Derivation, Exhibit, Expr, Fig, Style, Unit};
+use crate::plan::DatedTerms;
 use crate::plan::keys::Amortization;
 use crate::valuation::exhibits::ExhibitBuilder;
-use crate::valuation::ids::{Id, Layer, Schedule, Scope, Table};
-use crate::valuation::inputs::Input;
+use crate::valuation::ids::{Id, Layer, Scope, Table};
 use crate::valuation::sheet::Sheet;
 
-const BALANCE: &str = ": balance";
+/// The payments of the years of the lag, when balances are rolled through them.
+pub(super) const SET: [Layer; 3] = [Layer::Payment, Layer::SecondPayment, Layer::ThirdPayment];
 
-/// One base's figures in one year.
-struct LayerFigures {
-    /// Its row in the ids: `2021_experience`.
-    id: String,
-    name: String,
-    balance: Fig,
-    years: Fig,
-    payment: Fig,
-    /// The balance once the year's payment is made, still at the valuation date.
-    after_payment: Fig,
+/// How a base's payments run. Each is counted by the years from the first that is still to come.
+pub(super) struct Shape<'a> {
+    id: &'a str,
+    pub terms: Option<&'a DatedTerms>,
+    /// The fiscal year of that first payment.
+    pub first_year: i32,
+    /// The payments that earlier valuations have set, and that the balance is rolled through.
+    pub set: i32,
+    pub count: i32,
 }
 
-fn layers_of(graph: &FigureGraph, year: i32) -> Vec<LayerFigures> {
-    let layer = |(id, balance): (&str, Fig)| {
-        let name = graph[balance].label.strip_suffix(BALANCE)?.to_owned();
-        let [years, payment, after_payment] = [Layer::Years, Layer::Payment, Layer::AfterPayment]
-            .map(|part| graph.find(year, part.at(id)));
-        Some(LayerFigures { id: id.into(), name, balance, years, payment, after_payment })
-    };
-    Layer::Balance.rows(graph, year).filter_map(layer).collect()
-}
+impl<'a> Shape<'a> {
+    pub fn of(sheet: &Sheet<'a>, id: &'a str, years: Fig) -> Self {
+        let set = if sheet.basis.rolls_over_lag() { sheet.basis.contribution.lag } else { 0 };
+        Self {
+            id,
+            terms: terms_of(sheet.basis, sheet.calendar, id),
+            first_year: sheet.contribution_year() - set,
+            set,
+            count: sheet.value(years).and_then(|years| years.ceil().to_i32()).unwrap_or(0).min(200),
+        }
+    }
 
-/// A base that is yet to be defined.
-struct Base {
-    id: String,
-    name: String,
-    balance: Expr,
-    years: Expr,
+    pub fn is_outside(&self) -> bool {
+        self.terms.is_some_and(|set| set.terms.outside)
+    }
+
+    /// The ramp's length and the step that a payment is on, counted from 1, if it has a ramp.
+    fn ramp(&self, sheet: &Sheet<'_>, ahead: i32) -> Option<(i32, Option<i32>)> {
+        let terms = &self.terms?.terms;
+        let arose =
+            bases::origin_of(self.id).map(|(year, _)| sheet.basis.contribution.year_set_in(year));
+        let step =
+            terms.first_year.or(arose).map(|first| (self.first_year + ahead - first + 1).max(1));
+        Some((terms.ramp?, step))
+    }
+
+    fn ramps_down(&self) -> bool {
+        self.terms.is_some_and(|set| set.terms.ramp_down)
+    }
+
+    /// In steps of the ramp; 1 if there is none.
+    pub fn level(&self, sheet: &Sheet<'_>, ahead: i32) -> i32 {
+        let Some((length, Some(step))) = self.ramp(sheet, ahead) else { return 1 };
+        step.min(length).min(if self.ramps_down() { self.count - ahead } else { length }).max(1)
+    }
+
+    pub fn payments(&self, sheet: &Sheet<'_>, rate: Fig) -> Payments {
+        match sheet.get(Layer::Growth.at(self.id)) {
+            Fig::NONE => Payments::on_the_basis(sheet, rate),
+            growth => Payments { growth, ..Payments::on_the_basis(sheet, rate) },
+        }
+    }
+
+    /// The value of the payments from the one `ahead` on, that one being 1. `years` are all that are left.
+    fn annuity(&self, sheet: &Sheet<'_>, rate: Fig, years: Fig, ahead: i32) -> Expr {
+        let stated = self.terms.and_then(|set| set.terms.factors.get(&(self.first_year + ahead)));
+        let payments = self.payments(sheet, rate);
+        let annuity = |fewer: i32| match ahead + fewer {
+            0 => payments.annuity(sheet, years),
+            fewer => payments.annuity(sheet, years - fewer),
+        };
+        match (stated, self.ramp(sheet, ahead)) {
+            (Some(&factor), _) => factor.into(),
+            (None, None) => annuity(0),
+            (None, Some((_, None))) => Expr::NoValue(
+                "a base that is brought forward on a ramp needs first_year among its terms",
+            ),
+            // Each step of the ramp is a level run of payments, which starts later and ends sooner.
+            (None, Some((length, Some(step)))) => {
+                let run = |height: i32| {
+                    let (late, early) =
+                        (height - step, if self.ramps_down() { height - 1 } else { 0 });
+                    let skipped = (late > 0).then(|| payments.annuity(sheet, late));
+                    (late.max(0) + early < self.count - ahead)
+                        .then(|| annuity(early) - Expr::sum(skipped))
+                };
+                Expr::sum((1..=length).filter_map(run)) / self.level(sheet, ahead)
+            }
+        }
+    }
 }
 
 pub(in crate::valuation) fn derive_terms(sheet: &mut Sheet<'_>) {
@@ -63,215 +117,191 @@ pub(in crate::valuation) fn usual_period(sheet: &Sheet<'_>) -> Fig {
     sheet.shared(Id::BasisExperienceYears)
 }
 
-/// Defines every base, so that their balances add up to `unfunded`.
-pub(in crate::valuation) fn derive(sheet: &mut Sheet<'_>, rate: Fig, unfunded: Fig) {
+/// Defines every base, so that the balances of those within `unfunded` add up to it. Gives the
+/// payment that the valuation sets on those.
+pub(in crate::valuation) fn derive(sheet: &mut Sheet<'_>, rate: Fig, unfunded: Fig) -> Fig {
     let is_valued = sheet.value(unfunded).is_some();
-    let mut bases = stated(sheet);
-    let is_first = bases.is_empty() && sheet.value(sheet.last(Id::LayersBalance)).is_none();
-    if bases.is_empty() && !is_first {
-        bases = rolled(sheet);
-        bases.extend(changes(sheet));
+    let mut found = bases::stated(sheet);
+    let is_first = found.is_empty() && sheet.value(sheet.last(Id::LayersBalance)).is_none();
+    if found.is_empty() && !is_first {
+        found = bases::rolled(sheet);
+        found.extend(bases::changes(sheet));
     }
-    let mut layers: Vec<[Fig; 2]> =
-        bases.into_iter().map(|base| define(sheet, rate, base)).collect();
+    let (mut within, mut outside) = (Vec::new(), Vec::new());
+    for base in found {
+        let is_outside = define(sheet, rate, &base);
+        if is_outside { &mut outside } else { &mut within }.push(base.id);
+    }
+    let total = |sheet: &Sheet<'_>, ids: &[String], column: Layer| {
+        Expr::sum(ids.iter().map(|id| sheet.get(column.at(id))))
+    };
     // In a year with no liability the old bases run on, and the next valuation finds the difference.
     if is_valued || is_first {
-        let balance = unfunded - Expr::sum(layers.iter().map(|[balance, _]| *balance));
+        let balance = unfunded - total(sheet, &within, Layer::Balance);
         let base = if is_first {
             new_base(sheet, ("initial", "Unfunded liability"), balance, Id::BasisAmortizationYears)
         } else {
             new_base(sheet, ("experience", "Loss (gain)"), balance, Id::BasisExperienceYears)
         };
-        layers.push(define(sheet, rate, base));
+        define(sheet, rate, &base);
+        within.push(base.id);
     }
-    sheet.money(
-        Id::LayersBalance,
-        "Balance of all bases",
-        Expr::sum(layers.iter().map(|[balance, _]| *balance)),
-    );
-    sheet.money(
-        Id::LayersPayment,
-        "Payment on all bases",
-        Expr::sum(layers.iter().map(|[_, payment]| *payment)),
-    );
-}
-
-fn new_base(sheet: &Sheet<'_>, (source, words): (&str, &str), balance: Expr, period: Id) -> Base {
-    let year = sheet.year;
-    Base {
-        id: format!("{year}_{source}"),
-        name: format!("{words} of {year}"),
-        balance,
-        years: sheet.shared(period).into(),
+    if is_valued && sheet.scope() == Scope::Own {
+        bases::check_names(sheet, &[&within[..], &outside].concat());
     }
-}
-
-/// Bases that are stated replace those that would be rolled.
-fn stated(sheet: &Sheet<'_>) -> Vec<Base> {
-    let base = |input: &Input| {
-        let (category, last) =
-            (input.selection.category.replace('.', "__"), input.selection.fiscal_year);
-        let name = if input.category.is_empty() { "Brought forward" } else { &input.category };
-        Base {
-            id: format!("{}_to_{last}", if category.is_empty() { "base" } else { &category }),
-            name: format!("{name}, to {last}"),
-            balance: input.fig.into(),
-            years: Expr::from(last) - sheet.year,
-        }
-    };
-    sheet.stated(Kind::AmortizationBase).into_iter().map(base).collect()
-}
-
-/// Last year's, as if their payments were made. What was not paid falls into this year's loss.
-fn rolled(sheet: &Sheet<'_>) -> Vec<Base> {
-    let running = layers_of(sheet.graph, sheet.year - 1)
-        .into_iter()
-        .filter(|layer| sheet.value(layer.years) > Some(Decimal::ONE));
-    running
-        .map(|LayerFigures { id, name, years, after_payment, .. }| {
-            let balance = Expr::round(after_payment * Expr::one_plus(sheet.opening_rate()));
-            Base { id, name, balance, years: years - 1 }
-        })
-        .collect()
-}
-
-/// The year's changes of benefits and of assumptions.
-fn changes(sheet: &Sheet<'_>) -> Vec<Base> {
-    let mut bases = Vec::new();
-    let benefits = sheet.stated_as(Kind::PensionLiabilityChange, "benefit_changes");
-    if let Some(change) = benefits.clone() {
-        bases.push(new_base(
-            sheet,
-            ("benefits", "Change of benefits"),
-            change,
-            Id::BasisBenefitYears,
-        ));
-    }
-    let (now, prior) =
-        (sheet.get(Id::LiabilityTotal), sheet.shared(Scope::PriorBasis.of(Id::LiabilityTotal)));
-    // On the prior basis itself the two are one figure, and there is no change.
-    if now != prior && [now, prior].iter().all(|&fig| sheet.value(fig).is_some()) {
-        // A computed prior basis has last year's benefit rules too.
-        let included = benefits.filter(|_| sheet.computed.is_some());
-        bases.push(new_base(
-            sheet,
-            ("assumptions", "Change of assumptions"),
-            now - prior - Expr::sum(included),
-            Id::BasisAssumptionYears,
-        ));
-    }
-    bases
-}
-
-/// Gives its balance and payment.
-fn define(sheet: &mut Sheet<'_>, rate: Fig, Base { id, name, balance, years }: Base) -> [Fig; 2] {
-    let balance = sheet.money(Layer::Balance.at(&id), format!("{name}{BALANCE}"), balance);
-    let years =
-        sheet.define(Layer::Years.at(&id), format!("{name}: years left"), Unit::Count, years);
-    let factor = sheet.define(
-        Layer::Annuity.at(&id),
-        format!("{name}: amortization factor"),
-        Unit::Factor,
-        Payments::on_the_basis(sheet, rate).annuity(sheet, years),
-    );
-    let payment =
-        sheet.rounded(Layer::Payment.at(&id), format!("{name}: payment"), balance / factor);
-    let paid = sheet.value_at_start(sheet.basis.amortization.timing, payment, rate);
-    sheet.money(
-        Layer::AfterPayment.at(&id),
-        format!("{name}: left after the payment"),
-        balance - Expr::round(paid),
-    );
-    [balance, payment]
-}
-
-/// Today's payments on the bases that will still be running `ahead` years from now.
-fn payments_running(sheet: &Sheet<'_>, ahead: i32) -> Expr {
-    let layers = layers_of(sheet.graph, sheet.year).into_iter();
-    Expr::sum(
-        layers
-            .filter(|layer| sheet.value(layer.years) > Some(ahead.into()))
-            .map(|layer| layer.payment),
-    )
-}
-
-/// The payments to come and the balances they leave, if all goes as assumed.
-pub(in crate::valuation) fn derive_schedule(sheet: &mut Sheet<'_>) {
-    let mut layers = layers_of(sheet.graph, sheet.year);
-    layers.retain(|layer| sheet.value(layer.balance).is_some_and(|balance| !balance.is_zero()));
-    let longest = layers.iter().filter_map(|layer| sheet.value(layer.years)?.to_i32()).max();
-    let (rate, timing) = (sheet.rate(), sheet.basis.amortization.timing);
-    // From the end, where the balance is zero, so that roundings do not gather interest.
-    let mut later = None;
-    for ahead in (0..longest.unwrap_or(0)).rev() {
-        let year = sheet.year + ahead;
-
-        let payment = grown(sheet, payments_running(sheet, ahead), ahead);
-        let payment = sheet.rounded(
-            Schedule::Payment.at(year),
-            format!("Payment scheduled at the {year} valuation"),
-            payment,
+    sheet.money(Id::LayersBalance, "Balance of all bases", total(sheet, &within, Layer::Balance));
+    let payment = total(sheet, &within, Layer::Payment);
+    let payment = sheet.money(Id::LayersPayment, "Payment on all bases", payment);
+    let is_rolled = sheet.basis.rolls_over_lag();
+    if !outside.is_empty() {
+        let paid = total(sheet, &outside, if is_rolled { Layer::Due } else { Layer::Payment });
+        sheet.money(
+            Id::LayersOutsidePayment,
+            "Payment on bases outside the unfunded liability",
+            paid,
         );
-        let balance = match ahead {
-            0 => sheet.get(Id::LayersBalance).into(),
-            _ => Expr::round(
-                sheet.value_at_start(timing, payment, rate)
-                    + Expr::sum(later.map(|later: Fig| later / Expr::one_plus(rate))),
-            ),
-        };
-        later = Some(sheet.money(
-            Schedule::Balance.at(year),
-            format!("Balance scheduled at the {year} valuation"),
-            balance,
-        ));
     }
+    if !is_rolled {
+        return payment;
+    }
+    let label = format!("Payment on all bases in fiscal {}", sheet.contribution_year());
+    sheet.money(Id::LayersDue, label, total(sheet, &within, Layer::Due))
+}
+
+/// Gives whether it lies outside the unfunded liability.
+fn define(sheet: &mut Sheet<'_>, rate: Fig, base: &Base) -> bool {
+    let Base { id, name, .. } = base;
+    let balance =
+        sheet.money(Layer::Balance.at(id), format!("{name}{BALANCE}"), base.balance.clone());
+    let label = format!("{name}: years left");
+    let years = sheet.define(Layer::Years.at(id), label, Unit::Count, base.years.clone());
+    let shape = Shape::of(sheet, id, years);
+    if let Some((set, growth)) = shape.terms.and_then(|set| Some((set, set.terms.growth?))) {
+        let derivation = Derivation::Assumption { key: set.key.clone(), event: set.event };
+        let label = format!("{name}: growth of payments");
+        sheet.leaf(Layer::Growth.at(id), label, Unit::Rate, Ok(growth), derivation);
+    }
+    let year = sheet.contribution_year();
+    let owed =
+        if shape.set > 0 { roll(sheet, rate, base, &shape, [balance, years]) } else { balance };
+    let worked_out = if shape.count > shape.set || sheet.value(years).is_none() {
+        let factor = shape.annuity(sheet, rate, years, shape.set);
+        let label = format!("{name}: amortization factor");
+        owed / sheet.define(Layer::Annuity.at(id), label, Unit::Factor, factor)
+    } else {
+        0.into()
+    };
+    let (stated, due) =
+        (stated_payment(sheet, id, year), format!("{name}: payment in fiscal {year}"));
+    if shape.set > 0 {
+        sheet.money(Layer::Due.at(id), due, stated.unwrap_or(sheet.round(worked_out)));
+    } else {
+        let payment = stated.clone().map(|stated| stated / sheet.payment_due(1, rate));
+        sheet.rounded(
+            Layer::Payment.at(id),
+            format!("{name}: payment"),
+            payment.unwrap_or(worked_out.clone()),
+        );
+        if sheet.basis.contribution.lag > 0 || sheet.basis.contribution.timing.is_some() {
+            let carried = sheet.payment_due(worked_out, rate);
+            sheet.money(Layer::Due.at(id), due, stated.unwrap_or(sheet.round(carried)));
+        }
+    }
+    let paid = sheet.value_at_start(
+        sheet.basis.amortization.timing,
+        sheet.get(Layer::Payment.at(id)),
+        rate,
+    );
+    sheet.money(
+        Layer::AfterPayment.at(id),
+        format!("{name}: left after the payment"),
+        balance - sheet.round(paid),
+    );
+    shape.is_outside()
+}
+
+/// Defines the payments of the lag, and gives the balance that they leave.
+fn roll(
+    sheet: &mut Sheet<'_>,
+    rate: Fig,
+    base: &Base,
+    shape: &Shape<'_>,
+    [balance, years]: [Fig; 2],
+) -> Fig {
+    let Base { id, name, .. } = base;
+    let opened_alike =
+        sheet.opening_basis.rolls_over_lag() && sheet.opening_basis.contribution.lag == shape.set;
+    let mut left = Expr::from(balance);
+    for (ahead, column) in (0..shape.set).zip(SET) {
+        let year = shape.first_year + ahead;
+        let before = if ahead + 1 < shape.set { SET[ahead as usize + 1] } else { Layer::Due };
+        let before = Some(sheet.last(before.at(id)))
+            .filter(|&fig| opened_alike && sheet.value(fig).is_some());
+        let payment = match stated_payment(sheet, id, year).or(before.map(Expr::from)) {
+            Some(set) => set,
+            None if base.is_new || ahead >= shape.count => 0.into(),
+            None => {
+                sheet.note("layers", "Where no payment is recorded for a year of the lag, it is worked out at last year's interest rate. To give it, append a base_payment disclosure.");
+                let then = Some(sheet.opening_rate()).filter(|&then| sheet.value(then).is_some());
+                sheet.round(left.clone() / shape.annuity(sheet, then.unwrap_or(rate), years, ahead))
+            }
+        };
+        let payment =
+            sheet.money(column.at(id), format!("{name}: payment in fiscal {year}"), payment);
+        let paid = sheet.value_at_start(sheet.basis.amortization.timing, payment, rate);
+        left = sheet.round((left - paid) * Expr::one_plus(rate));
+    }
+    let date = sheet.calendar.end(sheet.year + shape.set);
+    sheet.money(Layer::Projected.at(id), format!("{name}: projected to {date}"), left)
 }
 
 pub(in crate::valuation) fn exhibit(exhibits: &ExhibitBuilder<'_>) -> Exhibit {
-    const COLUMNS: [(Layer, &str); 4] = [
-        (Layer::Balance, "Balance"),
-        (Layer::Years, "Years left"),
-        (Layer::Annuity, "Factor"),
-        (Layer::Payment, "Payment"),
-    ];
-    let mut layout = exhibits.table("layers", "Amortization bases", COLUMNS.map(|(_, head)| head));
-    let cells = |row: &str| exhibits.cells(COLUMNS.map(|(column, _)| column.at(row)));
+    let (basis, year) = (exhibits.basis, exhibits.year);
+    let due = (Layer::Due, format!("Due in fiscal {}", basis.contribution.year_set_in(year)));
+    let mut columns =
+        vec![(Layer::Balance, "Balance".to_owned()), (Layer::Years, "Years left".into())];
+    if basis.rolls_over_lag() {
+        columns.extend(
+            SET.into_iter()
+                .zip(year + 1..)
+                .map(|(it, year)| (it, format!("Set for fiscal {year}"))),
+        );
+        columns.extend([
+            (Layer::Projected, "Projected".into()),
+            (Layer::Annuity, "Factor".into()),
+            due,
+        ]);
+    } else {
+        columns.extend([
+            (Layer::Annuity, "Factor".into()),
+            (Layer::Payment, "Payment".into()),
+            due,
+        ]);
+    }
+    let heads = columns.iter().map(|(_, head)| head.clone());
+    let mut layout = exhibits.table("layers", "Amortization bases", heads);
+    let cells = |row: &str| exhibits.cells(columns.iter().map(|(column, _)| column.at(row)));
     if exhibits.has(Id::LayersBalance) {
-        for layer in layers_of(exhibits.graph, exhibits.year) {
-            if exhibits.graph.value(layer.balance) != Some(Decimal::ZERO) {
+        let mut layers = layers_of(exhibits.graph, year);
+        layers.retain(|layer| exhibits.graph.value(layer.balance) != Some(Decimal::ZERO));
+        let (outside, within): (Vec<_>, Vec<_>) = layers.into_iter().partition(|layer| {
+            terms_of(basis, exhibits.calendar, &layer.id).is_some_and(|set| set.terms.outside)
+        });
+        for layer in within {
+            layout.row(layer.name, Style::Plain, cells(&layer.id));
+        }
+        let totals = columns.iter().map(|(column, _)| match column {
+            Layer::Balance => exhibits.get(Id::LayersBalance).into(),
+            Layer::Payment => exhibits.get(Id::LayersPayment).into(),
+            Layer::Due => exhibits.get(Id::LayersDue).into(),
+            _ => Cell::Blank,
+        });
+        layout.row("Total", Style::Total, totals.collect());
+        layout.section("Outside the unfunded liability", |layout| {
+            for layer in outside {
                 layout.row(layer.name, Style::Plain, cells(&layer.id));
             }
-        }
-        let [balance, payment] =
-            [Id::LayersBalance, Id::LayersPayment].map(|id| exhibits.get(id).into());
-        layout.row("Total", Style::Total, vec![balance, Cell::Blank, Cell::Blank, payment]);
+        });
     }
     layout.finish()
-}
-
-pub(in crate::valuation) fn schedule_exhibit(exhibits: &ExhibitBuilder<'_>) -> Exhibit {
-    let mut layout =
-        exhibits.table("amortization-schedule", "Amortization schedule", ["Balance", "Payment"]);
-    for year in (exhibits.year..).take_while(|year| exhibits.has(Schedule::Payment.at(year))) {
-        let cells =
-            exhibits.cells([Schedule::Balance, Schedule::Payment].map(|column| column.at(year)));
-        layout.row(exhibits.calendar.end(year).to_string(), Style::Plain, cells);
-    }
-    layout
-        .note("Payments are before interest for the lag, and assume no further gain or loss.")
-        .finish()
-}
-
-/// What is paid `ahead` years from now, valued at that year's start, on today's bases and on those
-/// that have arisen since. `new` gives the first payment on the one that arose so many years before.
-pub(in crate::valuation) fn payment_ahead(
-    sheet: &Sheet<'_>,
-    ahead: i32,
-    new: impl Fn(i32) -> Fig,
-) -> Expr {
-    let years = sheet.value(sheet.get(Id::FundingYears));
-    let running = (0..=ahead).take_while(|&back| years > Some(back.into()));
-    let old = grown(sheet, payments_running(sheet, ahead), ahead);
-    sheet.value_at_start(sheet.basis.amortization.timing, old, sheet.rate())
-        + Expr::sum(running.map(|back| grown(sheet, new(back), back)))
 }

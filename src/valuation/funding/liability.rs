@@ -61,19 +61,17 @@ fn certify(sheet: &mut Sheet<'_>, liabilities: &[&Input], cost_kind: Kind) {
     }
     let date = sheet.date;
     let remedy = format!("append a {cost_kind} row dated {date} (0 if benefits are frozen)");
-    let is_active = |input: &&Input| {
-        input.selection.category.starts_with("active") && sheet.is_positive(input.fig)
-    };
+    let is_active =
+        |input: &&Input| names_actives(&input.selection.category) && sheet.is_positive(input.fig);
     let has_active_liability = liabilities.iter().any(is_active);
     let members_accrue =
         [Id::PayrollCovered.into(), Id::NormalCostTotal.into(), flow(Kind::MemberContribution)]
             .iter()
             .any(|id| sheet.is_positive(sheet.graph.find(sheet.year, id)));
     if has_active_liability {
-        sheet.report_break(
-            format!("at {date} active members have a liability but no normal cost; {remedy}"),
-            None,
-        );
+        let message =
+            format!("at {date} active members have a liability but no normal cost; {remedy}");
+        sheet.report_lasting_break(message, 1);
     }
     if has_active_liability || members_accrue {
         let reason =
@@ -82,6 +80,39 @@ fn certify(sheet: &mut Sheet<'_>, liabilities: &[&Input], cost_kind: Kind) {
     } else {
         sheet.money(Id::NormalCostTotal, Group::NormalCost.label(), 0);
     }
+}
+
+/// Whether a category, at any level, is of members who still work: `Police:Active`, `Current employees`.
+fn names_actives(slug: &str) -> bool {
+    const WORKING: [&str; 5] = ["active", "actives", "employee", "employees", "contributing"];
+    const NOT: [&str; 14] = [
+        "non",
+        "not",
+        "inactive",
+        "former",
+        "retired",
+        "terminated",
+        "vested",
+        "deferred",
+        "disabled",
+        "deceased",
+        "payment",
+        "beneficiaries",
+        "survivors",
+        "pensioners",
+    ];
+    // A benefit below the level of active members, as in `Active:Vested`, leaves them active.
+    for level in slug.split('.') {
+        let has = |words: &[&str]| level.split('_').any(|word| words.contains(&word));
+        if level.starts_with("active") && !slug.starts_with("in_payment") {
+            return true;
+        } else if has(&NOT) {
+            return false;
+        } else if has(&["active", "actives"]) {
+            return true;
+        }
+    }
+    slug.rsplit('.').next().is_some_and(|last| last.split('_').any(|word| WORKING.contains(&word)))
 }
 
 /// Last year's liability carried to this date, as if all went as assumed.

@@ -2,10 +2,16 @@
 
 pub(super) mod amortization;
 mod annuity;
+mod bases;
+pub(super) mod changes;
 pub(super) mod contribution;
 pub(super) mod contribution_rate;
+mod due;
+mod expectation;
 pub(super) mod experience;
+pub(super) mod layer_schedule;
 pub(super) mod layers;
 pub(super) mod liability;
+mod normal_cost;
 pub(super) mod ratios;
 pub(super) mod risk;

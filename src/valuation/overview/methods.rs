@@ -1,15 +1,38 @@
 //! The table of methods and assumptions.
 
 use crate::figure::{Exhibit, Style, Unit};
-use crate::plan::keys::{Allowance, Amortization, Assets, Conventions, Interest, Salary};
+use crate::plan::keys::{
+    Accounting, Allowance, Amortization, Assets, Contribution, Conventions, Experience, Interest,
+    Salary,
+};
 use crate::plan::{
-    AmortizationMethod, AssetMethod, AtFloor, Basis, PartYear, PaymentTiming, Period, Timing,
+    AmortizationMethod, AssetMethod, AtFloor, Basis, Key, PartYear, PaymentTiming, Period, Timing,
     setting,
 };
 use crate::valuation::categories::readable;
 use crate::valuation::computed::figures::method_name;
 use crate::valuation::exhibits::ExhibitBuilder;
 use crate::valuation::ids::Id;
+
+/// Listed as the plan file has them, if it sets them.
+const CONVENTIONS: [&Key; 16] = [
+    Interest::day_count,
+    Interest::rounding,
+    Assets::deferrals,
+    Assets::additive,
+    Amortization::over_lag,
+    Amortization::period_from,
+    Contribution::timing,
+    Contribution::interest,
+    Contribution::normal_cost_stated_at,
+    Contribution::normal_cost_over_lag,
+    Experience::payers,
+    Experience::contributions,
+    Experience::contribution_timing,
+    Experience::normal_cost_timing,
+    Experience::benefit_change_timing,
+    Accounting::shares,
+];
 
 pub(in crate::valuation) fn exhibit(exhibits: &ExhibitBuilder<'_>) -> Exhibit {
     let basis = exhibits.basis;
@@ -57,6 +80,11 @@ pub(in crate::valuation) fn exhibit(exhibits: &ExhibitBuilder<'_>) -> Exhibit {
         PartYear::Simple => layout.text(Interest::part_year.label, "Simple"),
         PartYear::Compound => layout.text(Interest::part_year.label, "Compound"),
     };
+    for key in CONVENTIONS {
+        if let Some(origin) = basis.origin(key) {
+            layout.text(key.label, setting::brief(&origin.value).replace('"', ""));
+        }
+    }
     layout.finish()
 }
 
@@ -96,6 +124,10 @@ fn asset_method(basis: &Basis) -> String {
             format!("Expected value plus {} of the gap to market", percent(share))
         }
         (AssetMethod::ExpectedValue, None) => "Expected value".into(),
+        (AssetMethod::AverageReturn, _) => {
+            format!("Earning the mean return of {} years", basis.assets.years)
+        }
+        (AssetMethod::ShareOfFund, _) => "A share of a larger fund's value".into(),
         (AssetMethod::DeferredRecognition, _) => format!(
             "Gains and losses recognised over {} years{}",
             Unit::Count.shown(basis.recognition_years()),
@@ -109,13 +141,15 @@ fn asset_method(basis: &Basis) -> String {
     method + &corridor.unwrap_or_default()
 }
 
-fn flow_timing(basis: &Basis) -> &'static str {
-    match (basis.assets.timing, basis.assets.employer_timing) {
-        (Timing::MidYear, Some(Timing::Dated)) => "Mid-year; employer's on their dates",
-        (Timing::Dated, Some(Timing::MidYear)) => "On their dates; employer's at mid-year",
-        (Timing::MidYear, _) => "Mid-year",
-        (Timing::Dated, _) => "On their dates",
-    }
+fn flow_timing(basis: &Basis) -> String {
+    let assets = &basis.assets;
+    let employer =
+        assets.employer_timing.filter(|own| *own != assets.timing).map(|own| match own {
+            Timing::MID_YEAR => "; employer's at mid-year".into(),
+            own => format!("; employer's {}", own.words()),
+        });
+    let others = if assets.timings.is_some() { "; some others apart" } else { "" };
+    format!("{}{}{others}", readable(&assets.timing.words()), employer.unwrap_or_default())
 }
 
 fn amortization_method(basis: &Basis) -> String {
@@ -134,6 +168,9 @@ fn amortization_method(basis: &Basis) -> String {
         Period::Closed => "closed",
         Period::Layered => "layered",
     };
-    let timing = if rule.timing == PaymentTiming::MidYear { ", paid mid-year" } else { "" };
+    let timing = match rule.timing {
+        PaymentTiming::StartOfYear => String::new(),
+        timing => format!(", paid {}", timing.words()),
+    };
     format!("{method}, {period}{timing}")
 }
