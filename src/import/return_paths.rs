@@ -13,9 +13,11 @@ use crate::plan::DecimalMark;
 
 pub(crate) const MAX_PATHS: usize = 2_000_000;
 const MAX_YEARS: usize = 200;
-/// What the head of a column that names the paths may start with.
-const LABEL_HEADS: [&str; 10] =
-    ["path", "scenario", "trial", "run", "sim", "iteration", "id", "name", "no", "number"];
+/// As the head of a year's column, these show that the file is the other way round.
+const PATH_WORDS: [&str; 5] = ["path", "scenario", "trial", "run", "sim"];
+/// As a row's name, these show that it sums the paths up.
+const STATISTICS: [&str; 9] =
+    ["average", "mean", "median", "total", "min", "max", "minimum", "maximum", "stdev"];
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct ReturnPaths {
@@ -33,7 +35,9 @@ fn number(record: Record<'_>, at: usize) -> Option<(f64, bool)> {
     if let Some(plain) = digits.unwrap_or(text).parse().ok().filter(|it: &f64| it.is_finite()) {
         return Some((plain, digits.is_some()));
     }
-    let numeral = Numeral::parse(text).filter(|it| it.currency.is_none() && it.side.is_none())?;
+    // An accountant's dash is zero, but here it is more likely a return that is missing.
+    let numeral = Numeral::parse(text).filter(|_| text.contains(|c: char| c.is_ascii_digit()));
+    let numeral = numeral.filter(|it| it.currency.is_none() && it.side.is_none())?;
     // No return is in the thousands, so a comma can only be the decimal mark.
     let is_comma = text.contains(',') && record.form(at) == Form::Text;
     let value = numeral.with(if is_comma { DecimalMark::Comma } else { DecimalMark::Point })?;
@@ -126,17 +130,25 @@ pub(crate) fn read_return_paths(
         let (width, first) = (width(record), record.cell(0));
         let mut fault =
             |message: String| problems.push(Problem::at(&input.name, record.line, message));
-        if width == 0 {
+        if record.filled().all(|(_, cell)| cell.bytes().all(|byte| b"-=_".contains(&byte))) {
             continue;
         }
-        // A later header replaces an earlier one, which was a title.
-        if count == 0 && is_header(record) {
-            let head = slug(first);
-            let is_labelled =
-                width > 1 && (head.is_empty() || LABEL_HEADS.iter().any(|it| head.starts_with(it)));
-            paths.first_head = (width > 1).then(|| record.cell(is_labelled.into()).to_owned());
+        // A header replaces any of another width, which was a title.
+        if count == 0 && layout.is_none_or(|known| known.width != width) && is_header(record) {
+            let is_labelled = width > 1 && !first.contains(|c: char| c.is_ascii_digit());
+            let head = record.cell(is_labelled.into());
+            if width > 1
+                && (PATH_WORDS.iter().any(|word| slug(head).starts_with(word))
+                    || (is_labelled && slug(first).ends_with("year")))
+            {
+                fault("the years seem to run down the rows; give a path to a row, and head the first column `path`".into());
+            }
+            paths.first_head = (width > 1).then(|| head.to_owned());
             layout = (width > 1).then_some(Layout { width, is_labelled });
             continue;
+        }
+        if first.starts_with(char::is_alphabetic) && STATISTICS.contains(&slug(first).as_str()) {
+            fault(format!("{} is not a path; remove the row", quoted(first)));
         }
         let is_named = first.contains(char::is_alphabetic) && number(record, 0).is_none();
         let expected =

@@ -46,7 +46,7 @@ fn a_consultants_file_is_read_in_its_usual_forms_and_never_misread() {
     let office = small_fund();
     let plain = given(&office, "-0.1,0.075\n0.125,0.03\n");
     for form in [
-        "Scenario,2021,2022\n1,-10%,7.5%\n2,12.5%,3%\n",
+        "Scenario,2021,2022\n-,-,-\n1,-10%,7.5%\n2,12.5%,3%\n",
         "Capital market scenarios\n\nYear 1,Year 2\n(10.0%),7.50%\n12.5%,3e-2\n",
         ",0,1\n0,-0.1,0.075\n1,0.125,0.03\n",
         "1,2\r\n-10%,7.5%\r\n12.5%,3%",
@@ -65,6 +65,9 @@ fn a_consultants_file_is_read_in_its_usual_forms_and_never_misread() {
         ("5x,6%\n5%,6%\n", "is not the next path's number"),
         ("5%,-120%\n", "is not from -100%"),
         ("2021,2022\n", "holds no path"),
+        ("Year,Path 1,Path 2\n2021,5%,6%\n", "years seem to run down"),
+        ("Path,1,2\n1,5%,6%\nAverage,5%,6%\n", "is not a path"),
+        ("Path,2021,2022\n,FY21,FY22\n1,5%,6%\n", "is not a return"),
     ] {
         office.write("paths.csv", paths);
         refused(&office, "2020-07-01", &options).says(fault);
