@@ -44,13 +44,31 @@ pub fn date(bytes: &[u8]) {
 
 /// A whole event file: rows come in order.
 pub fn table(bytes: &[u8]) {
-    let (input, options) = (Input::from_bytes("fuzz", bytes), ReadOptions::default());
+    let input = Input::from_bytes("fuzz", bytes);
     let mut last = 0;
-    _ = import::classify(&input, &options);
+    _ = import::classify(&input, &import::EventReader::default());
     _ = import::EventReader::default().read(&input, &mut Problems::default(), &mut |entry| {
         assert!(std::mem::replace(&mut last, entry.row) < entry.row);
         Ok(())
     });
+}
+
+/// A statement in any format: its lines have numbers of their own, and joining loses none.
+pub fn statement(bytes: &[u8]) {
+    let (input, options) = (Input::from_bytes("fuzz", bytes), ReadOptions::default());
+    let Ok(read) = import::read_statements(&input, &options, None, &mut Problems::default()) else {
+        return;
+    };
+    let numbers = |all: &[import::Statement]| {
+        let mut numbers: Vec<_> = all.iter().flat_map(|it| &it.lines).map(|it| it.line).collect();
+        numbers.sort_unstable();
+        numbers
+    };
+    let before = numbers(&read);
+    assert!(!read.is_empty() && before.is_sorted_by(|a, b| a < b));
+    if let Ok(joined) = import::Statement::join(read, "fuzz") {
+        assert_eq!(numbers(&joined), before);
+    }
 }
 
 /// With and without a choice of part.

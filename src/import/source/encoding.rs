@@ -166,7 +166,11 @@ pub(in crate::import) fn opening_text(
     Ok(encoding.decode(&bytes).0.into_owned())
 }
 
-fn whole_text(input: &Input, stated: Option<&'static Encoding>) -> Result<String> {
+/// All of a file that is known to be of a size to hold.
+pub(in crate::import) fn whole_text(
+    input: &Input,
+    stated: Option<&'static Encoding>,
+) -> Result<String> {
     if is_workbook(input) {
         return Err(input.fault("is a workbook, where a text file is needed; check the path"));
     }
@@ -174,6 +178,9 @@ fn whole_text(input: &Input, stated: Option<&'static Encoding>) -> Result<String
     let mut text = String::new();
     while !decoding.is_finished {
         decoding.read_into(&mut text, &input.name, 1)?;
+    }
+    if text.bytes().all(|byte| byte.is_ascii() && !b"\0\x1a\r".contains(&byte)) {
+        return Ok(text);
     }
     let plain = |c| match c {
         '\r' => '\n',

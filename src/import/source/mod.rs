@@ -2,13 +2,18 @@
 
 mod delimited;
 mod encoding;
+mod numbered;
+mod plain;
 mod record;
 mod workbook;
 
 use std::sync::Arc;
 
 use delimited::Delimited;
-pub(super) use encoding::{assumed_encoding, opening_text};
+pub(super) use encoding::{assumed_encoding, opening_text, whole_text};
+use numbered::Numbered;
+pub(super) use numbered::numbered_name;
+use plain::Plain;
 pub(super) use record::{Flaw, Form, NO_RESULT, Record};
 use workbook::SheetRows;
 pub(super) use workbook::{Workbook, is_workbook};
@@ -20,13 +25,19 @@ const SEPARATORS: [u8; 4] = *b",;\t|";
 
 /// One way to see a file as a grid: under one separator, or one of its sheets.
 #[derive(Clone)]
-pub(super) enum View {
+pub(super) struct View {
+    grid: Grid,
+    numbered_by_date: Option<usize>,
+}
+
+#[derive(Clone)]
+enum Grid {
     Text { separator: u8, encoding: &'static encoding_rs::Encoding },
     Sheet { workbook: Arc<Workbook>, position: usize },
 }
 
-impl View {
-    pub fn all(input: &Input, options: &ReadOptions) -> Result<Vec<Self>> {
+impl Grid {
+    fn all(input: &Input, options: &ReadOptions) -> Result<Vec<Self>> {
         if is_workbook(input) {
             let workbook = Workbook::of(input, options.sheet.as_deref())?;
             let sheet = |position| Self::Sheet { workbook: Arc::clone(&workbook), position };
@@ -46,35 +57,50 @@ impl View {
         })
     }
 
-    pub fn separator(&self) -> Option<u8> {
-        match self {
-            Self::Text { separator, .. } => Some(*separator),
-            Self::Sheet { .. } => None,
-        }
-    }
-
-    pub fn sheet_name(&self) -> Option<&str> {
-        match self {
-            Self::Text { .. } => None,
-            Self::Sheet { workbook, position } => Some(workbook.name(*position)),
-        }
-    }
-
-    pub fn rows(&self, input: &Input) -> Source {
+    fn rows(&self, input: &Input) -> Plain {
         match self {
             Self::Text { separator, encoding } => {
-                Source::Text(Box::new(Delimited::new(input, encoding, *separator)))
+                Plain::Text(Box::new(Delimited::new(input, encoding, *separator)))
             }
             Self::Sheet { workbook, position } => {
-                Source::Sheet(SheetRows::new(Arc::clone(workbook), *position))
+                Plain::Sheet(SheetRows::new(Arc::clone(workbook), *position))
             }
         }
     }
 }
 
+impl View {
+    pub fn all(input: &Input, options: &ReadOptions) -> Result<Vec<Self>> {
+        let view = |grid| Self { grid, numbered_by_date: options.numbered_by_date };
+        Ok(Grid::all(input, options)?.into_iter().map(view).collect())
+    }
+
+    pub fn separator(&self) -> Option<u8> {
+        match self.grid {
+            Grid::Text { separator, .. } => Some(separator),
+            Grid::Sheet { .. } => None,
+        }
+    }
+
+    pub fn sheet_name(&self) -> Option<&str> {
+        match &self.grid {
+            Grid::Text { .. } => None,
+            Grid::Sheet { workbook, position } => Some(workbook.name(*position)),
+        }
+    }
+
+    pub fn rows(&self, input: &Input) -> Source {
+        let rows = || self.grid.rows(input);
+        match self.numbered_by_date {
+            Some(column) => Source::Numbered(Box::new(Numbered::new(rows(), rows(), column))),
+            None => Source::Plain(rows()),
+        }
+    }
+}
+
 pub(super) enum Source {
-    Text(Box<Delimited>),
-    Sheet(SheetRows),
+    Plain(Plain),
+    Numbered(Box<Numbered>),
 }
 
 impl Source {
@@ -82,24 +108,24 @@ impl Source {
     #[inline]
     pub fn advance(&mut self) -> Result<bool> {
         match self {
-            Self::Text(rows) => rows.advance(),
-            Self::Sheet(rows) => Ok(rows.advance()),
+            Self::Plain(rows) => rows.advance(),
+            Self::Numbered(rows) => rows.advance(),
         }
     }
 
     #[inline]
     pub fn record(&self) -> Record<'_> {
         match self {
-            Self::Text(rows) => rows.record(),
-            Self::Sheet(rows) => rows.record(),
+            Self::Plain(rows) => rows.record(),
+            Self::Numbered(rows) => rows.record(),
         }
     }
 
     /// How much has been read, and of how much.
     pub fn progress(&self) -> (u64, u64) {
         match self {
-            Self::Text(rows) => rows.progress(),
-            Self::Sheet(rows) => rows.progress(),
+            Self::Plain(rows) => rows.progress(),
+            Self::Numbered(numbered) => numbered.rows.progress(),
         }
     }
 }

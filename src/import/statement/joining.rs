@@ -2,10 +2,11 @@
 
 use foldhash::HashMap;
 
-use super::model::Statement;
+use super::bank_file::shown;
+use super::model::{Statement, StatementLine};
 use crate::calendar::Date;
 use crate::error::{Problem, Result};
-use crate::money::{amount, dollars};
+use crate::import::spelling::quoted;
 
 impl Statement {
     /// One statement for each account, in the order that they first appear. Each of an account's
@@ -20,13 +21,12 @@ impl Statement {
         }
         let join_account = |mut parts: Vec<Self>| {
             if parts.iter().all(|part| part.ends_on().is_some()) {
-                parts.sort_by_key(Self::ends_on);
+                parts.sort_by_cached_key(Self::ends_on);
             }
-            let mut parts = parts.into_iter();
-            let first = parts.next().unwrap_or_default();
-            parts
-                .try_fold(first, Self::followed_by)
-                .map_err(|why| Problem::in_file(file, why).into())
+            if let Some(why) = parts.windows(2).find_map(|pair| pair[0].break_before(&pair[1])) {
+                return Err(Problem::in_file(file, why).into());
+            }
+            Ok(parts.into_iter().reduce(Self::followed_by).unwrap_or_default())
         };
         accounts.into_iter().map(join_account).collect()
     }
@@ -36,22 +36,41 @@ impl Statement {
         self.last_day.or(self.closing.and_then(|balance| balance.date)).or_else(last_line)
     }
 
-    fn followed_by(mut self, next: Self) -> Result<Self, String> {
-        if let (Some(closed), Some(opened)) = (self.closing, next.opening)
-            && closed.cents != opened.cents
-        {
-            let name =
-                |part: &Self| part.ends_on().map_or("one".into(), |day| format!("that of {day}"));
-            return Err(format!(
-                "of the statements{}, {} closes at {}, and {} opens at {}; one is missing or repeated, so download the period again",
-                self.account.as_ref().map(|id| format!(" for account {id:?}")).unwrap_or_default(),
-                name(&self),
-                amount(dollars(closed.cents)),
-                name(&next),
-                amount(dollars(opened.cents)),
-            ));
-        }
+    /// Why `next` cannot be the statement after this one.
+    fn break_before(&self, next: &Self) -> Option<String> {
+        let name =
+            |part: &Self| part.ends_on().map_or("one".into(), |day| format!("that of {day}"));
+        let is_same = |(one, other): (&StatementLine, &StatementLine)| {
+            *one == StatementLine { line: one.line, ..other.clone() }
+        };
+        let is_repeated = !self.lines.is_empty()
+            && (self.lines.len(), self.opening) == (next.lines.len(), next.opening)
+            && self.lines.iter().zip(&next.lines).all(is_same);
+        let implied = || Some(i128::from(next.closing?.cents) - next.net());
+        let opened = next.opening.map(|it| it.cents.into()).or_else(implied);
+        let what = match self.closing.map(|it| i128::from(it.cents)).zip(opened) {
+            _ if is_repeated => format!("{} is there twice", name(next)),
+            Some((closed, opened)) if closed != opened => format!(
+                "{} closes at {}, and {} opens at {}, so one is missing or overlaps",
+                name(self),
+                shown(closed),
+                name(next),
+                shown(opened)
+            ),
+            _ => return None,
+        };
+        let account = self.account.as_ref().map(|id| format!(" for account {}", quoted(id)));
+        Some(format!(
+            "of the statements{}, {what}; download the period again",
+            account.unwrap_or_default()
+        ))
+    }
+
+    fn followed_by(mut self, next: Self) -> Self {
+        // A report of no lines and no balance leaves the balance as it was.
+        let closing = next.closing.or(self.closing.filter(|_| next.lines.is_empty()));
+        let opening = self.opening.or(next.opening.filter(|_| self.lines.is_empty()));
         self.lines.extend(next.lines);
-        Ok(Self { closing: next.closing, last_day: next.last_day, ..self })
+        Self { opening, closing, last_day: next.last_day, ..self }
     }
 }

@@ -5,7 +5,7 @@ use crate::money::Cents;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct StatementLine {
-    /// Where it starts in the file. Lines of an XML or OFX file may share one.
+    /// Where it starts in the file. Where lines would share one, the file's are numbered from 1.
     pub line: u64,
     pub date: Date,
     pub cents: Cents,
@@ -63,4 +63,11 @@ pub(crate) struct Statement {
     /// The period, where the file states one apart from its balances' dates.
     pub first_day: Option<Date>,
     pub last_day: Option<Date>,
+}
+
+impl Statement {
+    /// The sum of its lines.
+    pub(super) fn net(&self) -> i128 {
+        self.lines.iter().map(|line| i128::from(line.cents)).sum()
+    }
 }

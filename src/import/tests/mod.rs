@@ -1,5 +1,6 @@
 //! Whole files, read as `append` reads them.
 
+mod bank_formats;
 mod cases;
 mod layouts;
 mod mapping;

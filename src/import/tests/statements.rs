@@ -1,16 +1,40 @@
 //! Statements in the layouts that banks use.
 
 use crate::error::{Problems, Result};
-use crate::import::{Input, ReadOptions, Statement, read_statements};
+use crate::import::{Input, ReadOptions, Statement, StatementMapping, read_statements};
 
-fn read(text: &str) -> Result<Statement> {
-    read_statements(
-        &Input::from_bytes("f", text.as_bytes()),
-        &ReadOptions::default(),
-        None,
-        &mut Problems::default(),
-    )
-    .map(|mut statements| statements.remove(0))
+/// With the warnings.
+pub(super) fn read_all(
+    bytes: impl AsRef<[u8]>,
+    mapping: Option<&str>,
+) -> Result<(Vec<Statement>, Vec<String>)> {
+    let (stated, mut problems) = (ReadOptions::default(), Problems::default());
+    let parse =
+        |text: &str| StatementMapping::read(&Input::from_bytes("m", text.as_bytes()), &stated);
+    let mapping = mapping.map(parse).transpose()?;
+    let options = mapping.as_ref().map_or(&stated, |mapping| &mapping.options);
+    let input = Input::from_bytes("f", bytes.as_ref());
+    let statements = read_statements(&input, options, mapping.as_ref(), &mut problems)?;
+    Ok((statements, problems.warnings.iter().map(ToString::to_string).collect()))
+}
+
+pub(super) fn read(text: &str) -> Result<Statement> {
+    read_all(text, None).map(|(mut statements, _)| statements.remove(0))
+}
+
+fn mapped(text: &str, mapping: &str) -> Result<Statement> {
+    read_all(text, Some(mapping)).map(|(mut statements, _)| statements.remove(0))
+}
+
+#[track_caller]
+pub(super) fn cents(statement: Result<Statement>) -> Vec<i64> {
+    statement.unwrap().lines.iter().map(|line| line.cents).collect()
+}
+
+#[track_caller]
+pub(super) fn assert_refused<T: std::fmt::Debug>(outcome: Result<T>, words: &[&str]) {
+    let fault = outcome.unwrap_err().to_string();
+    assert!(words.iter().all(|word| fault.contains(word)), "{fault}");
 }
 
 #[test]
@@ -54,4 +78,181 @@ fn balances_are_found_above_the_table_or_in_it() {
             "{layout}"
         );
     }
+}
+
+#[test]
+fn a_type_is_understood_or_refused() {
+    let typed = |kind: &str| read(&format!("Date,Type,Amount\n2024-07-01,{kind},10\n"));
+    for kind in ["Check", "CHECK PAID", "Fee", "Wire Out", "DR", "ATM Withdrawal", "Direct debit"] {
+        assert_eq!(cents(typed(kind)), [-1000], "{kind}");
+    }
+    for kind in ["Check Deposit", "Interest", "Incoming wire", "C", ""] {
+        assert_eq!(cents(typed(kind)), [1000], "{kind}");
+    }
+    for kind in [
+        "Returned",
+        "Returned check",
+        "Deposit reversal",
+        "Transfer",
+        "Interest charge",
+        "Deposit fee",
+    ] {
+        assert_refused(typed(kind), &["f:2:", kind, "--map"]);
+    }
+    assert_eq!(
+        cents(read("Date,Type,Amount\n2024-07-01,Wire,+10\n2024-07-01,ACH,1\n")),
+        [1000, 100]
+    );
+}
+
+#[test]
+fn balances_give_unsigned_amounts_their_signs() {
+    let rows = ["2024-07-01,Deposit,5,105", "2024-07-02,ACH,20,85", "2024-07-03,Check,20,105"];
+    let table = |rows: &[&str]| read(&format!("Date,Type,Amount,Balance\n{}\n", rows.join("\n")));
+    assert_eq!(cents(table(&rows)), [500, -2000, 2000]);
+    assert_eq!(cents(table(&[rows[2], rows[1], rows[0]])), [2000, -2000, 500]);
+    assert_refused(table(&["2024-07-01,ACH,5,105", rows[1]]), &["f:2:", "ACH"]);
+    let proved = "Opening balance,1\nClosing balance,11\nDate,Type,Amount\n2024-07-01,Wire,10\n";
+    assert_eq!(cents(read(proved)), [1000]);
+}
+
+#[test]
+fn a_line_that_is_not_posted_is_left_out_and_named() {
+    for (header, row) in [
+        ("Date,Status,Amount", "2024-07-02,Pending,9"),
+        ("Date,Status,Amount", ",Declined,9"),
+        ("Date,Type,Amount", "2024-07-02,PENDING DEBIT,9"),
+        ("Date,Description,Amount", "Pending,CITY,9"),
+        ("Date,Description,Amount", "2024-07-02,Pending: CITY,9"),
+    ] {
+        let (all, warnings) = read_all(format!("{header}\n{row}\n2024-07-01,,-5\n"), None).unwrap();
+        assert_eq!(all[0].lines.len(), 1, "{row}");
+        assert!(warnings[0].starts_with("f:2: left out a line of \"9\""), "{warnings:?}");
+    }
+    assert_refused(read("Date,Status,Amount\n2024-07-02,Returned,9\n"), &["f:2:", "Returned"]);
+    assert_refused(read("Date,Status,Amount\n2024-07-02,Queried,9\n"), &["Queried", "unknown"]);
+    assert!(
+        read("Date,Status,Amount,Balance\n2024-07-02,Returned,-9,1\n").unwrap().lines[0].is_return
+    );
+}
+
+#[test]
+fn a_payee_named_like_a_balance_is_a_payee() {
+    let table = |rows: &str| read(&format!("Date,Description,Amount\n2024-07-01,FEE,-1\n{rows}\n"));
+    for payee in
+        ["NEW BALANCE", "NEW BALANCE 0423", "New Balance Athletics", "Closing Costs Balance"]
+    {
+        assert_eq!(cents(table(&format!("2024-07-15,{payee},-120"))), [-100, -12_000], "{payee}");
+    }
+    assert_eq!(
+        cents(table("2024-07-02,Previous Balance,-7\n2024-07-03,FEE,-2")),
+        [-100, -700, -200]
+    );
+    assert_eq!(
+        cents(table("2024-07-02,NEW BALANCE,-7\n2024-07-03,NEW BALANCE,-7")),
+        [-100, -700, -700]
+    );
+    let running = "Date,Description,Amount,Balance\n2024-07-01,Opening Balance,-120,880\n";
+    assert_eq!(cents(read(running)), [-12_000]);
+
+    let card = "Date,Description,Amount\n2024-07-01,Previous Balance,100\n2024-07-02,FEE,-1\n2024-07-31,New Balance,99\n";
+    let Statement { lines, closing, .. } = read(card).unwrap();
+    assert_eq!((lines.len(), closing.unwrap().cents), (1, 9_900));
+}
+
+#[test]
+fn a_checks_number_is_found_and_no_other_is_taken_for_one() {
+    let line = |reference: &str, check: &str, description: &str| {
+        let header = "Date,Reference,Check No,Description,Amount";
+        read(&format!("{header}\n2024-07-01,{reference},{check},\"{description}\",-5\n"))
+            .unwrap()
+            .lines
+            .remove(0)
+    };
+    for text in ["CHECK 1003", "Check Paid #001003", "CHK1003", "Refund cheque no. 1003 Smith"] {
+        assert_eq!(line("", "0", text).check_number.as_deref(), Some("1003"), "{text}");
+    }
+    for text in [
+        "CHECK 07/15",
+        "CHECK 100.00",
+        "CHECK CARD 1234",
+        "Online transfer to CHK 4321",
+        "CHECKING 1234",
+        "RETURNED CHECK FEE, CHECK # 319",
+        "PAYCHECK 55",
+    ] {
+        assert_eq!(line("", "", text).check_number, None, "{text}");
+    }
+    assert_eq!(line("77", "001003", "CITY").check_number.as_deref(), Some("1003"));
+    assert_eq!(line("1003", "", "CHECK").check_number.as_deref(), Some("1003"));
+    assert_eq!(line("813004592211", "", "CHECK").check_number, None);
+    assert_eq!(line("1003", "", "WIRE").check_number, None);
+    let returns = ["ACH RETURN", "RTN-UNKNOWN", "RETURN ITEM FEE", "TOTAL RETURN FUND"];
+    assert_eq!(returns.map(|text| line("", "", text).is_return), [true, true, false, false]);
+}
+
+#[test]
+fn accounts_with_their_own_balances_are_kept_apart_and_currencies_are_not_mixed() {
+    let rows = "2024-07-01,A,-5,95\n2024-07-01,B,7,7\n2024-07-02,A,-1,94\n";
+    let (all, _) = read_all(format!("Date,Account Number,Amount,Balance\n{rows}"), None).unwrap();
+    let sizes: Vec<_> = all.iter().map(|it| (it.account.as_deref(), it.lines.len())).collect();
+    assert_eq!(sizes, [(Some("A"), 2), (Some("B"), 1)]);
+    let (all, _) = read_all(format!("Date,Account Number,Amount,Other\n{rows}"), None).unwrap();
+    assert_eq!((all.len(), &all[0].account, all[0].lines.len()), (1, &None, 3));
+    assert_refused(
+        read("Date,Amount,Currency\n2024-07-01,1,USD\n2024-07-01,1,EUR\n"),
+        &["f:3:", "EUR"],
+    );
+    assert_eq!(
+        cents(read("Date,Amount,Currency,Balance,Currency\n2024-07-01,1,USD,1,USD\n")),
+        [100]
+    );
+}
+
+#[test]
+fn a_mapping_names_the_columns_and_the_banks_words() {
+    let text = "Konto 1\nTag;Wer;Was;Wert;S/H;Stand\n13.07.2024;Stadt;Beitrag;1.000,50;H;ok\n14.07.2024;Bank;;2,00;S;ok\n15.07.2024;;;9,00;S;offen\n";
+    let mapping = r#"
+        [columns]
+        date = "Tag"
+        amount = "Wert"
+        side = "S/H"
+        status = "Stand"
+        memo = ["Wer", "Was"]
+        [words]
+        money_in = "H"
+        money_out = ["S"]
+        posted = "OK"
+        skip = "offen""#;
+    assert_eq!(cents(mapped(text, mapping)), [100_050, -200]);
+    assert_eq!(mapped(text, mapping).unwrap().lines[0].description, "Stadt Beitrag");
+    assert_refused(
+        mapped(text, &mapping.replace("\"Wert\"", "\"Summe\"")),
+        &["no column \"Summe\""],
+    );
+    assert_refused(
+        mapped(text, &mapping.replace("amount", "amont")),
+        &["m:4:", "did you mean \"amount\""],
+    );
+    assert_refused(mapped(text, &mapping.replace("\"Tag\"", "1")), &["every one by its number"]);
+    assert_refused(mapped(text, "[columns]\ndate = 1"), &["either amount or both"]);
+    assert_refused(read(text), &["--map"]);
+}
+
+#[test]
+fn a_mapping_numbers_the_columns_of_a_file_with_no_header() {
+    let rows = "07/15/2024,800.00,*,1001,CHECK\n07/16/2024,-5,*,,REFUND\n";
+    let by_number =
+        "[file]\npositive = \"debit\"\n[columns]\ndate = 1\namount = 2\ncheck = 4\ndescription = 5";
+    let by_letter =
+        "[file]\nheader = false\npositive = \"debit\"\n[columns]\ndate = \"A\"\namount = \"B\"";
+    for (above, mapping) in
+        [("", by_number), ("", by_letter), ("Account 12\nA,B,C,D,E\n", by_number)]
+    {
+        let statement = mapped(&format!("{above}{rows}"), mapping);
+        assert_eq!(statement.as_ref().unwrap().lines[0].line, 1 + above.lines().count() as u64);
+        assert_eq!(cents(statement), [-80_000, 500]);
+    }
+    assert_refused(mapped(&rows.replace("07/15", "07/45"), by_number), &["f:1:", "07/45"]);
+    assert_refused(mapped(rows, &by_number.replace("= 5", "= 6")), &["column 6"]);
 }
