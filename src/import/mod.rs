@@ -34,9 +34,7 @@ pub(crate) use options::ReadOptions;
 pub(crate) use plan::read_plan;
 pub(crate) use published::{Published, read_published};
 pub(crate) use return_paths::{MAX_PATHS, ReturnPaths, read_return_paths};
-pub(crate) use statement::{
-    Statement, StatementLine, StatementMapping, read_statement, read_statements,
-};
+pub(crate) use statement::{Statement, StatementLine, StatementMapping, read_statements};
 pub(crate) use table::{Column, Row, Table};
 pub(crate) use templates::templates;
 

@@ -92,3 +92,22 @@ fn a_closed_pipe_is_quiet_and_keeps_the_exit_code() {
         assert_eq!((output.status.code(), output.stderr), (Some(code), vec![]), "{arguments:?}");
     }
 }
+
+#[test]
+fn the_page_on_statements_runs() {
+    crate::manual::run_page("docs/statements.md");
+}
+
+#[test]
+fn the_same_books_reconcile_with_each_of_the_banks_formats() {
+    let office = Office::with(PLAN, OPENING);
+    let rows = "2024-07-01,employer_contribution,,9000\n2024-07-03,refund,,800.25,,,1001\n2024-07-31,other_income,,150";
+    office.append_rows("july.csv", rows).exits(0);
+    for format in ["ofx", "bai2", "camt053.xml", "mt940"] {
+        let text = std::fs::read_to_string(fixture(&format!("statements/july.{format}"))).unwrap();
+        office.write("download.txt", &text);
+        office.run(&["reconcile", "download.txt"]).exits(0).says("13,349.75");
+        office.write("download.txt", text.replace("001001", "007777"));
+        office.run(&["reconcile", "download.txt"]).exits(1).says("7777");
+    }
+}

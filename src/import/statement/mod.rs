@@ -25,7 +25,7 @@ pub(crate) use model::{Statement, StatementLine};
 
 use super::source::{assumed_encoding, is_workbook, opening_text, whole_text};
 use super::{Input, ReadOptions};
-use crate::error::{Problem, Problems, Result};
+use crate::error::{Problems, Result};
 
 /// A month of a million lines in BAI2 or OFX, or a hundred thousand in camt.053.
 const MAX_BYTES: u64 = 256 << 20;
@@ -127,18 +127,4 @@ fn read_bank_file(
         lines.zip(1..).for_each(|(line, number)| line.line = number);
     }
     Ok(statements)
-}
-
-/// For a file of one statement.
-pub(crate) fn read_statement(
-    input: &Input,
-    options: &ReadOptions,
-    problems: &mut Problems,
-) -> Result<Statement> {
-    let all = read_statements(input, options, None, problems)?;
-    let [statement] = <[_; 1]>::try_from(all).map_err(|all| {
-        let message = format!("holds {} statements; give a file of one", all.len());
-        Problem::in_file(&input.name, message)
-    })?;
-    Ok(statement)
 }

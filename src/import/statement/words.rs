@@ -99,9 +99,6 @@ impl StatementLine {
                 is_among(first, CHECK) && names_a_check(&self.description)
             });
         let mut written = naming.find_map(check_number_in);
-        if self.reference.is_empty() {
-            self.reference = self.check_number.clone().or(written.clone()).unwrap_or_default();
-        }
         // The number of a check that is paid in is its payer's, which the books need not know.
         if self.cents < 0 || self.is_return {
             self.is_check |= is_called_check;
@@ -111,6 +108,9 @@ impl StatementLine {
             self.check_number = self.check_number.take().or(written);
         }
         self.is_check |= self.check_number.is_some();
+        if self.reference.is_empty() {
+            self.reference = self.check_number.clone().unwrap_or_default();
+        }
     }
 }
 

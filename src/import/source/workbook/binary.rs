@@ -10,6 +10,8 @@ use zip::ZipArchive;
 use super::number_format::NumberFormat;
 use super::unpacking::{MAX_RUN_BYTES, Position, Unpacking, Unread};
 
+pub(super) const MAX_XLS_BYTES: u64 = 128 << 20;
+
 /// How far the results that are saved with a workbook's formulas can be believed.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(super) enum Results {
@@ -117,7 +119,7 @@ impl XlsRecords {
     pub fn open(file: impl Read + Seek) -> Result<Self, Unread> {
         let (mut compound, mut stream) = (cfb::CompoundFile::open(file)?, Vec::new());
         let name = if compound.is_stream("Workbook") { "Workbook" } else { "Book" };
-        compound.open_stream(name)?.take(super::MAX_XLS_BYTES).read_to_end(&mut stream)?;
+        compound.open_stream(name)?.take(MAX_XLS_BYTES).read_to_end(&mut stream)?;
         let (mut styles, mut starts, mut has_engine) = (Styles::default(), Vec::new(), false);
         let is_excel_97 = field::<2>(&stream, 4) >= 0x0600;
         for (kind, record) in xls_records(&stream) {

@@ -11,6 +11,7 @@ use std::io::{self, BufReader, Read};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, PoisonError};
 
+use binary::MAX_XLS_BYTES;
 use excel::Features;
 pub(in crate::import) use sheet::{SheetRows, Workbook};
 use unpacking::{MAX_RUN_BYTES, Unpacking, Unread};
@@ -24,7 +25,6 @@ use crate::import::input::Bytes;
 const MAX_UNPACKED_BYTES: u64 = 1 << 30;
 /// For a part that is held whole, such as the table of shared strings.
 const MAX_PART_BYTES: u64 = 128 << 20;
-const MAX_XLS_BYTES: u64 = 128 << 20;
 const MAX_PARTS: usize = 10_000;
 
 const ZIP: &[u8] = b"PK\x03\x04";
