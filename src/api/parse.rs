@@ -93,7 +93,6 @@ pub(crate) fn event_name(text: &str) -> Result<String> {
             .map(|kind| kind.name())
             .chain(Record::NAMES)
             .chain(BankPart::ALL.map(BankPart::name))
-            .chain(BankPart::ALL.map(BankPart::name))
             .chain(Action::ALL.map(Action::name))
     };
     if names().any(|known| known == name) {
