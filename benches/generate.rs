@@ -166,13 +166,13 @@ fn fund(directory: &Path, events: u64, with_journal: bool) -> io::Result<()> {
         }
         people = kept;
     }
-    // It falls in the last fiscal year, so its refs are checked against that year's.
+    // A further payroll. It falls in the last fiscal year, so its refs are checked against that year's.
     let mut next = create(directory.join("month.csv"), HEADER)?;
     for (person, reference) in people.iter().cycle().take(NEXT_MONTH_ROWS).zip(reference + 1..) {
         let (kind, category, cents) = person.payment(&mut random);
         writeln!(
             next,
-            "{}-06-30,{kind},{category},{},M{:07},{reference}",
+            "{}-06-14,{kind},{category},{},M{:07},{reference}",
             FIRST_YEAR + 10,
             Dollars(cents),
             person.id

@@ -111,6 +111,9 @@ pub(crate) struct Problems {
     listed: Vec<Problem>,
     unlisted: u64,
     pub warnings: Vec<Problem>,
+    /// Rows that are read as events, but very likely should not be. They refuse their file unless
+    /// the ledger holds them or the user accepts them.
+    pub doubts: Vec<Problem>,
 }
 
 impl Problems {
@@ -125,6 +128,12 @@ impl Problems {
     pub fn warn(&mut self, warning: Problem) {
         if self.warnings.len() < MAX_LISTED_PROBLEMS {
             self.warnings.push(warning);
+        }
+    }
+
+    pub fn doubt(&mut self, doubt: Problem) {
+        if self.doubts.len() < MAX_LISTED_PROBLEMS {
+            self.doubts.push(doubt);
         }
     }
 

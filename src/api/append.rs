@@ -2,10 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
+use rust_decimal::Decimal;
+
 use super::builder::{commit_setters, paths, setters};
-use super::recorded::commit_info;
-use super::{Ledger, Reading, Recorded};
-use crate::error::Result;
+use super::recorded::{commit_info, policy};
+use super::{Ledger, Reading, Recorded, parse};
+use crate::error::{Error, Result};
 use crate::record::{self, AppendOptions};
 
 /// Records plan, event and census files as one commit, all or nothing.
@@ -28,6 +30,9 @@ pub struct AppendRequest {
     pub(crate) files: Vec<PathBuf>,
     pub(crate) message: String,
     pub(crate) allow_duplicates: bool,
+    pub(crate) accept_suspects: bool,
+    pub(crate) replaces: Vec<String>,
+    pub(crate) expect_total: Option<Decimal>,
     pub(crate) reading: Reading,
     pub(crate) author: Option<String>,
     pub(crate) dry_run: bool,
@@ -42,6 +47,9 @@ impl AppendRequest {
             message,
             reading,
             allow_duplicates: false,
+            accept_suspects: false,
+            replaces: Vec::new(),
+            expect_total: None,
             author: None,
             dry_run: false,
         }
@@ -54,6 +62,12 @@ impl AppendRequest {
         fn message(text: impl Into<String>) => request.message = text.into();
         /// Whether to record rows as new even if the ledger holds equal rows, or rows with their refs.
         fn allow_duplicates(is_allowed: bool) => request.allow_duplicates = is_allowed;
+        /// Whether to record suspect rows, with that decision. Rows that the ledger holds are still skipped.
+        fn accept_suspects(is_accepted: bool) => request.accept_suspects = is_accepted;
+        /// Makes the file the next version of the recorded one of this name, or of `NAME@COMMIT`. Call it once for each.
+        fn replaces(name: impl Into<String>) => request.replaces.push(name.into());
+        /// Refuses the files unless their amounts as written add up to this control total.
+        fn expect_total(total: Decimal) => request.expect_total = Some(total);
         /// How to read the files.
         fn reading(reading: Reading) => request.reading = reading;
     }
@@ -61,7 +75,17 @@ impl AppendRequest {
     /// Records what is new, or reports every fault and records nothing.
     pub fn run(&self, ledger: &mut Ledger) -> Result<Recorded> {
         let read = self.reading.event_reader(ledger)?;
-        let options = AppendOptions { read, allow_duplicates: self.allow_duplicates };
+        if self.allow_duplicates && !self.replaces.is_empty() {
+            return Err(Error::refused(
+                "allowing duplicates would double the rows that a new version keeps; accept suspects instead",
+            ));
+        }
+        let options = AppendOptions {
+            read,
+            policy: policy(self.allow_duplicates, self.accept_suspects)?,
+            replaces: self.replaces.clone(),
+            control_total: self.expect_total.map(parse::cents).transpose()?,
+        };
         let (inputs, info) =
             (ledger.inputs(&self.files)?, commit_info(&self.author, &self.message, self.dry_run));
         let outcome = record::append(&mut ledger.history, &inputs, &options, &info)?;

@@ -6,7 +6,7 @@ use crate::calendar::Date;
 use crate::census::Flag;
 use crate::error::Result;
 use crate::reconcile::likely_causes;
-use crate::review::{self, Drift, YearCheck};
+use crate::review::{self, Drift, SuspectRow, YearCheck};
 use crate::valuation::Break;
 
 /// Reconciles every year, and lists what does not add up.
@@ -43,6 +43,8 @@ pub struct Checked {
     pub drifts: Vec<Drift>,
     /// Slips that would explain a break, each with that break's date.
     pub likely_causes: Vec<(Date, String)>,
+    /// Rows that may count money twice, until they are reversed or accepted. They are no break.
+    pub suspects: Vec<SuspectRow>,
     /// Payments that the census does not bear out.
     pub(crate) payments: Vec<Flag>,
 }
@@ -71,6 +73,7 @@ impl CheckRequest {
         let payments = review::suspect_payments(history, &fund)?;
         Ok(Checked {
             revision: Revision::of(&fund),
+            suspects: review::suspect_rows(history, &fund)?,
             years,
             breaks,
             drifts,

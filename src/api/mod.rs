@@ -3,6 +3,7 @@
 //! Make a request with `new`, refine it with its methods, and `run` it on a [`Ledger`]. A request
 //! that is refused writes nothing. Whatever is public here keeps working in every later release.
 
+mod accept;
 mod append;
 mod builder;
 mod census;
@@ -31,6 +32,7 @@ mod tie_out;
 mod value;
 mod verify;
 
+pub use accept::AcceptRequest;
 pub use append::{AppendRequest, Appended};
 pub(crate) use census::{CensusReport, CensusRequest, CensusTable, MemberHistory, member_history};
 pub use check::{CheckRequest, Checked};
@@ -62,6 +64,9 @@ pub use crate::event::EventId;
 pub(crate) use crate::plan::encoding_named;
 pub use crate::plan::{DateOrder, DecimalMark};
 pub use crate::progress::Progress;
-pub use crate::review::{Drift, EventSource, ListedEvent, Verdict, YearCheck, YearStatus};
+pub use crate::record::{Difference, RowChange};
+pub use crate::review::{
+    Drift, EventSource, ListedEvent, SuspectRow, Verdict, YearCheck, YearStatus,
+};
 pub use crate::valuation::forecast::Distribution;
 pub use crate::valuation::{Break, LiabilitySource, Sponsor};

@@ -7,9 +7,10 @@ use rust_decimal::Decimal;
 use super::{Ledger, Revision};
 use crate::calendar::Date;
 use crate::error::{Error, Problem, Result};
-use crate::event::Total;
+use crate::event::{EventId, Total};
+use crate::history::Target;
 use crate::money::dollars;
-use crate::record::{CommitInfo, Outcome};
+use crate::record::{CommitInfo, Difference, Outcome, Policy};
 
 /// What a commit holds, or would have held.
 #[derive(Clone, Debug)]
@@ -31,6 +32,12 @@ pub struct Recorded {
     pub totals: Vec<EventTotal>,
     /// What the user should look at, though it refused nothing.
     pub warnings: Vec<Problem>,
+    /// Rows that were recorded although they may count money twice. `check` lists them.
+    pub suspects: Vec<EventId>,
+    /// How many suspect rows the commit accepts.
+    pub accepted: u64,
+    /// How the files differ from the versions that they replace.
+    pub difference: Option<Difference>,
 }
 
 /// What came of one file.
@@ -88,6 +95,9 @@ impl Recorded {
             files,
             totals: totals.into_values().collect(),
             warnings: outcome.warnings,
+            suspects: outcome.suspects,
+            accepted: outcome.accepted,
+            difference: outcome.difference,
         }
     }
 }
@@ -102,4 +112,34 @@ pub(super) fn reason(text: &str) -> Result<&str> {
     Some(text.trim())
         .filter(|text| !text.is_empty())
         .ok_or(Error::refused("say why, in a few words"))
+}
+
+pub(super) fn policy(allow_duplicates: bool, accept_suspects: bool) -> Result<Policy> {
+    match (allow_duplicates, accept_suspects) {
+        (true, true) => Err(Error::refused(
+            "allowing duplicates compares no rows, so none is suspect; ask for one of the two",
+        )),
+        (true, false) => Ok(Policy::AllowDuplicates),
+        (false, true) => Ok(Policy::Accept),
+        (false, false) => Ok(Policy::Judge),
+    }
+}
+
+impl Ledger {
+    /// The events that a request names, or else its commit.
+    pub(super) fn target(&self, events: &[EventId], commit: Option<&str>) -> Result<Target> {
+        let Some(commit) = commit else {
+            if events.is_empty() {
+                return Err(Error::refused("name the events, or a commit"));
+            }
+            return Ok(Target { commit: None, events: events.iter().copied().collect() });
+        };
+        // A time names whichever commit came last before it, which is too loose for deciding on one.
+        if !commit.chars().all(|c| c.is_ascii_hexdigit()) {
+            return Err(Error::refused(format!(
+                "{commit:?} names no commit; give its number or the start of its hash from `vested log`"
+            )));
+        }
+        Ok(Target { commit: Some(self.history.resolve(Some(commit))?), ..Target::default() })
+    }
 }

@@ -5,13 +5,12 @@ use std::path::{Path, PathBuf};
 use rust_decimal::Decimal;
 
 use super::builder::{commit_setters, paths, setters};
-use super::recorded::{commit_info, reason};
+use super::recorded::{commit_info, policy, reason};
 use super::{Ledger, Reading, Recorded, parse};
 use crate::calendar::Date;
 use crate::error::{Error, Result};
 use crate::event::EventId;
-use crate::history::Target;
-use crate::record::{self, AppendOptions, Replacement, Reversal};
+use crate::record::{self, Replacement, Reversal};
 
 /// Undoes events or a whole commit, and records what replaces them, in one new commit.
 ///
@@ -38,6 +37,7 @@ pub struct ReverseRequest {
     pub(crate) amount: Option<Decimal>,
     pub(crate) date: Option<Date>,
     pub(crate) allow_duplicates: bool,
+    pub(crate) accept_suspects: bool,
     pub(crate) reading: Reading,
     pub(crate) author: Option<String>,
     pub(crate) dry_run: bool,
@@ -66,6 +66,7 @@ impl ReverseRequest {
             amount: None,
             date: None,
             allow_duplicates: false,
+            accept_suspects: false,
             reading: Reading::new(),
             author: None,
             dry_run: false,
@@ -88,34 +89,21 @@ impl ReverseRequest {
         fn date(date: Date) => request.date = Some(date);
         /// Whether to record every row of the replacement, even if the ledger holds an equal row.
         fn allow_duplicates(is_allowed: bool) => request.allow_duplicates = is_allowed;
+        /// Whether to record suspect rows, with that decision. Rows that the ledger holds are still skipped.
+        fn accept_suspects(is_accepted: bool) => request.accept_suspects = is_accepted;
         /// How to read the replacement.
         fn reading(reading: Reading) => request.reading = reading;
     }
 
-    fn target(&self, ledger: &Ledger) -> Result<Target> {
-        let Some(commit) = &self.commit else {
-            if self.events.is_empty() {
-                return Err(Error::refused("name the events to reverse, or a commit"));
-            }
-            return Ok(Target { commit: None, events: self.events.iter().copied().collect() });
-        };
-        // A time names whichever commit came last before it, which is too loose for undoing one.
-        if !commit.chars().all(|c| c.is_ascii_hexdigit()) {
-            return Err(Error::refused(format!(
-                "{commit:?} names no commit; give its number or the start of its hash from `vested log`"
-            )));
-        }
-        Ok(Target { commit: Some(ledger.history.resolve(Some(commit))?), ..Target::default() })
-    }
-
     /// Records the reversal, or refuses and records nothing.
     pub fn run(&self, ledger: &mut Ledger) -> Result<Reversed> {
-        let (reason, target) = (reason(&self.reason)?, self.target(ledger)?);
+        let (reason, target) =
+            (reason(&self.reason)?, ledger.target(&self.events, self.commit.as_deref())?);
         let (inputs, read) = (ledger.inputs(&self.replace)?, self.reading.event_reader(ledger)?);
-        let options = AppendOptions { read, allow_duplicates: self.allow_duplicates };
+        let policy = policy(self.allow_duplicates, self.accept_suspects)?;
         let replacement = match (self.amount, inputs.is_empty()) {
             (None, true) => Replacement::Nothing,
-            (None, false) => Replacement::Files(&inputs, &options),
+            (None, false) => Replacement::Files(&inputs, &read, policy),
             (Some(amount), true) => Replacement::Amount(parse::cents(amount)?),
             (Some(_), false) => return Err(Error::refused("give a new amount or files, not both")),
         };

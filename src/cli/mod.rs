@@ -1,5 +1,6 @@
 //! The command line: flags to a request of `api`, and its result through `render`.
 
+mod accept;
 mod append;
 mod arguments;
 mod census;
@@ -87,6 +88,8 @@ enum Command {
     Diff(diff::Args),
     /// Undo events or a commit with new events, and record what replaces them
     Reverse(reverse::Args),
+    /// Record that suspect rows are right, so that `check` lists them no more
+    Accept(accept::Args),
     /// Record a fiscal year's figures, and refuse later entries dated in it
     Close(close::CloseArgs),
     /// Unlock a closed fiscal year
@@ -131,6 +134,7 @@ fn dispatch(Cli { location, command }: Cli) -> Result<Status> {
         Command::Census(args) => census::run(&location, args),
         Command::Explain(args) => explain::run(&location, args),
         Command::Diff(args) => diff::run(&location, args),
+        Command::Accept(args) => accept::run(&location, args),
         Command::Reverse(args) => reverse::run(&location, args),
         Command::Close(args) => close::close(&location, args),
         Command::Reopen(args) => close::reopen(&location, args),

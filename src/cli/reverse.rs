@@ -29,6 +29,9 @@ pub(super) struct Args {
     /// Undo flows or appropriations on this later day, such as in an open year [default: their own dates]
     #[arg(long, value_name = "DATE", value_parser = date)]
     date: Option<Date>,
+    /// Record the replacement's suspect rows as new money, with that decision
+    #[arg(long, requires = "replace", conflicts_with = "allow_duplicates")]
+    accept_suspects: bool,
     /// Record every row of the replacement, even if the ledger holds or has reversed an equal row
     #[arg(long, requires = "replace")]
     allow_duplicates: bool,
@@ -57,6 +60,7 @@ pub(super) fn run(location: &Location, args: Args) -> Result<Status> {
         amount,
         date,
         allow_duplicates,
+        accept_suspects: args.accept_suspects,
         reading: args.reading.into(),
         author: args.author.name,
         dry_run,

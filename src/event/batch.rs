@@ -10,7 +10,6 @@ use super::{Entry, EventId, Kind};
 use crate::calendar::Date;
 use crate::money::{Cents, MAX_CENTS};
 
-const FULL_ROWS: usize = 8192;
 const FULL_TEXT_BYTES: usize = 4 << 20;
 
 /// What the events of one total share.
@@ -94,6 +93,8 @@ pub(crate) struct Batch {
 }
 
 impl Batch {
+    pub const FULL_ROWS: usize = 8192;
+
     pub fn len(&self) -> usize {
         self.cents.len()
     }
@@ -103,7 +104,7 @@ impl Batch {
     }
 
     pub fn is_full(&self) -> bool {
-        self.len() >= FULL_ROWS
+        self.len() >= Self::FULL_ROWS
             || [&self.members, &self.references, &self.memos]
                 .into_iter()
                 .chain(self.parties.iter().flatten())

@@ -6,6 +6,7 @@ mod reversal;
 mod reversal_tests;
 mod salvage;
 mod scan;
+mod suspects;
 mod verify;
 
 use std::path::Path;
@@ -20,7 +21,8 @@ use crate::census::Blocks;
 use crate::error::{Error, Result};
 use crate::event::codec::{self, Malformed};
 use crate::event::{
-    Batch, BlockInfo, CensusBatch, Content, EventId, IdSet, Index, Labels, Note, SourcedRecord,
+    Batch, BlockInfo, CensusBatch, Content, EventId, FileId, IdSet, Index, Labels, Note,
+    SourcedRecord,
 };
 use crate::progress::Observer;
 use crate::replay::Fund;
@@ -56,6 +58,11 @@ impl<'a> BlockAt<'a> {
             *events += u64::from(info.events);
             Some(Self { commit, position, offset, info })
         })
+    }
+
+    /// The file that it was read from.
+    pub fn file(&self) -> Option<FileId> {
+        self.info.source.map(|source| FileId { commit: self.commit, source })
     }
 
     pub fn event_id(&self, position: usize) -> EventId {

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::mapping::{Mapping, read_mapping};
+use super::written::WrittenTotals;
 use super::{Input, ReadOptions, events};
 use crate::error::{Problems, Result};
 use crate::event::Entry;
@@ -27,7 +28,7 @@ impl EventReader {
         input: &Input,
         problems: &mut Problems,
         each: &mut dyn FnMut(&Entry<'_>) -> Result<()>,
-    ) -> Result<()> {
+    ) -> Result<WrittenTotals> {
         match &self.mapping {
             Some(mapping) => mapping.read(input, &self.options, problems, each),
             None => events::read_entries(input, &self.options, problems, each),

@@ -1,5 +1,8 @@
 //! Event files.
 
+use super::spelling::quoted;
+use super::summaries::{Outline, Summaries, names_a_balance};
+use super::written::{Amounts, WrittenTotals};
 use super::{Column, Input, ReadOptions, Row, Table};
 use crate::error::{Problem, Problems, Result, suggestion};
 use crate::event::{Entry, Kind, keyword};
@@ -35,20 +38,50 @@ pub(crate) fn read_entries(
     options: &ReadOptions,
     problems: &mut Problems,
     each: &mut dyn FnMut(&Entry<'_>) -> Result<()>,
-) -> Result<()> {
+) -> Result<WrittenTotals> {
     let mut table = Table::open(input, options, &COLUMNS, problems)?;
     let (mut kinds, mut is_empty) = (Spellings::default(), true);
+    let (mut summaries, mut written) = (Summaries::default(), WrittenTotals::default());
     while let Some(row) = table.next_row(problems)? {
         is_empty = false;
         if let Some(entry) = entry(&row, options, &mut kinds).and_then(|entry| checked(entry, &row))
         {
+            written.add_row(
+                Amounts { plain: row.written(AMOUNT).unwrap_or(0).into(), ..Amounts::default() },
+                true,
+            );
+            if entry.kind.is_flow() {
+                doubt_summary(&mut summaries, &row, &entry);
+            }
             each(&entry)?;
         }
     }
     if is_empty {
         problems.warn(Problem::in_file(&input.name, "has a header and no rows"));
     }
-    Ok(())
+    Ok(written)
+}
+
+/// A file in our own columns is meant to hold only events, so nothing in it is skipped.
+#[inline]
+fn doubt_summary(summaries: &mut Summaries, row: &Row<'_>, entry: &Entry<'_>) {
+    if let Some(label) = [entry.memo, entry.category]
+        .into_iter()
+        .take(if entry.member.is_empty() { 2 } else { 1 })
+        .find(|cell| names_a_balance(cell))
+    {
+        let message = format!(
+            "{} reads as a balance, which is no money paid or received; remove the row",
+            quoted(label)
+        );
+        return row.doubt(row.line(), message);
+    }
+    let id = if entry.member.is_empty() { entry.reference } else { entry.member };
+    let kinds = entry.kind.bit();
+    summaries.skips(
+        row,
+        &Outline { cents: entry.cents.into(), kinds, section: kinds, id, date: "", filled: 0 },
+    );
 }
 
 #[inline]

@@ -13,6 +13,8 @@ use super::source::Workbook;
 use crate::error::{Error, Problem, Result};
 use crate::progress::Observer;
 
+/// The name of the file `-`.
+pub(crate) const STANDARD_INPUT: &str = "standard input";
 const HEAD_BYTES: u64 = 4096;
 pub(super) const CHUNK_BYTES: usize = 128 << 10;
 
@@ -52,7 +54,7 @@ impl Input {
     pub fn open(path: &Path, observer: &Observer) -> Result<Self> {
         let is_stdin = path == Path::new("-");
         let name = match path.file_name() {
-            _ if is_stdin => "standard input".into(),
+            _ if is_stdin => STANDARD_INPUT.into(),
             Some(name) => name.to_string_lossy().into_owned(),
             None => path.display().to_string(),
         };

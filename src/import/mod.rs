@@ -21,22 +21,26 @@ mod return_paths;
 mod source;
 pub(crate) mod spelling;
 mod statement;
+mod summaries;
 mod table;
 mod templates;
+mod written;
 
 pub(crate) use census::{CensusRow, read_census};
 pub(crate) use classify::{FileKind, classify};
 pub(crate) use event_reader::EventReader;
 pub(crate) use events::kind_named;
 pub(crate) use forecast::{Entrant, Streams, read_entrants, read_streams};
-pub(crate) use input::Input;
+pub(crate) use input::{Input, STANDARD_INPUT};
 pub(crate) use options::ReadOptions;
 pub(crate) use plan::read_plan;
 pub(crate) use published::{Published, read_published};
 pub(crate) use return_paths::{MAX_PATHS, ReturnPaths, read_return_paths};
+pub(crate) use source::is_workbook;
 pub(crate) use statement::{Statement, StatementLine, StatementMapping, read_statements};
 pub(crate) use table::{Column, Row, Table};
 pub(crate) use templates::templates;
+pub(crate) use written::WrittenTotals;
 
 #[cfg(test)]
 mod tests;

@@ -2,15 +2,9 @@
 
 use super::{CommitInfo, Outcome, Stage, commit};
 use crate::error::{Error, Problem, Result};
-use crate::event::{Record, SourcedRecord};
+use crate::event::Record;
 use crate::history::History;
 use crate::replay::Fund;
-
-fn stage_of(record: Record) -> Result<Stage> {
-    let mut stage = Stage::default();
-    stage.push_records(None, &[SourcedRecord { row: 0, record }])?;
-    Ok(stage)
-}
 
 /// Records what `report` gives as the year's figures, from the very head that the commit follows.
 pub(crate) fn close(
@@ -27,7 +21,7 @@ pub(crate) fn close(
                 closing.id.commit
             )));
         }
-        stage_of(Record::Close { fiscal_year, figures: report(history, fund)? })
+        Stage::of_record(Record::Close { fiscal_year, figures: report(history, fund)? })
     })
 }
 
@@ -55,6 +49,6 @@ pub(crate) fn reopen(
             );
             problems.warn(Problem::in_file(&format!("fiscal {fiscal_year}"), message));
         }
-        stage_of(Record::Reopen { fiscal_year, reason: reason.into() })
+        Stage::of_record(Record::Reopen { fiscal_year, reason: reason.into() })
     })
 }

@@ -1,56 +1,104 @@
 //! Leaving out of a stage what the ledger already holds.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 
-use super::duplicates::Duplicates;
-use super::{Stage, census, suspects};
+use super::compare::{Comparison, Superseded};
+use super::suspects::{Policy, Review};
+use super::versions::Versions;
+use super::{Stage, census};
 use crate::error::{Problem, Problems, Result};
-use crate::event::{BasisChange, Batch, Content, Record, SourcedRecord};
+use crate::event::{BasisChange, Batch, Content, FileId, Record, SourcedRecord};
 use crate::history::{BlockAt, History};
 use crate::plan::setting::brief;
 use crate::replay::Fund;
 
-/// What is new in `staged`. Events that `fund` counts as reversed no longer hold their refs, and
-/// those of a commit that it counts as reversed may be recorded again.
-pub(crate) fn deduplicate(
+/// What is new in `staged`, where nothing is being reversed or replaced.
+pub(super) fn deduplicate(
     history: &History,
     fund: &Fund,
     staged: &Stage,
-    allow_duplicates: bool,
+    policy: Policy,
     problems: &mut Problems,
 ) -> Result<Stage> {
-    let mut deduplicated =
-        deduplicate_all_but_census(history, fund, staged, allow_duplicates, problems)?;
-    if !allow_duplicates {
-        suspects::warn(fund, &deduplicated, problems);
-    }
-    deduplicated.census = None;
-    if let Some(rows) = &staged.census {
-        census::deduplicate_rows(history, fund, rows, &mut deduplicated, problems)?;
-    }
-    Ok(deduplicated)
+    let comparison = compare(history, fund, staged, &Superseded::default(), policy)?;
+    leave_out_repeats(history, fund, staged, comparison, policy, None, problems)
 }
 
-fn deduplicate_all_but_census(
+pub(super) fn compare(
     history: &History,
     fund: &Fund,
     staged: &Stage,
-    allow_duplicates: bool,
+    superseded: &Superseded,
+    policy: Policy,
+) -> Result<Comparison> {
+    if policy == Policy::AllowDuplicates {
+        return Ok(Comparison::default());
+    }
+    Comparison::of(history, fund, staged, &Versions::read(history, fund.commit)?, superseded)
+}
+
+/// What is new in `staged`, with its suspects judged. `fund` is as the commit's reversals leave it.
+/// `is_replaced` is there if the user has named the files that these replace.
+pub(super) fn leave_out_repeats(
+    history: &History,
+    fund: &Fund,
+    staged: &Stage,
+    comparison: Comparison,
+    policy: Policy,
+    is_replaced: Option<&dyn Fn(FileId) -> bool>,
     problems: &mut Problems,
 ) -> Result<Stage> {
-    let mut duplicates = Duplicates::new(history, fund, staged);
-    if !allow_duplicates {
-        duplicates.find_repeats()?;
-        duplicates.find_edits(problems)?;
+    let Comparison { repeats, mut findings, .. } = comparison;
+    let may_revive = policy == Policy::AllowDuplicates || is_replaced.is_some();
+    let (mut new, numbers) = without_repeats(fund, staged, &repeats, may_revive, problems)?;
+    findings.suspects.iter_mut().for_each(|suspect| suspect.renumber(|number| numbers.of(number)));
+    new.census = None;
+    if let Some(rows) = &staged.census {
+        census::deduplicate_rows(history, fund, rows, &mut new, problems)?;
     }
+    if policy == Policy::AllowDuplicates {
+        new.origins.doubts.iter().for_each(|(_, doubt)| problems.warn(doubt.clone()));
+    } else {
+        let is_replaced = is_replaced.unwrap_or(&|_| false);
+        Review { history, fund, new: &new, is_replaced, findings: &mut findings }.run()?;
+    }
+    findings.settle(policy, &mut new, problems);
+    Ok(new)
+}
+
+/// By the number before a block's first event: the same once repeats are left out, and the places
+/// of the rows that are kept, unless all are.
+#[derive(Default)]
+struct Numbers(BTreeMap<u64, (u64, Option<Vec<u32>>)>);
+
+impl Numbers {
+    fn of(&self, number: u64) -> u64 {
+        match self.0.range(..number).next_back() {
+            Some((old, (new, Some(kept)))) => {
+                new + kept.partition_point(|&row| u64::from(row) < number - old) as u64
+            }
+            Some((old, (new, None))) => new + number - old,
+            None => number,
+        }
+    }
+}
+
+fn without_repeats(
+    fund: &Fund,
+    staged: &Stage,
+    repeats: &BTreeMap<usize, Vec<bool>>,
+    may_revive: bool,
+    problems: &mut Problems,
+) -> Result<(Stage, Numbers)> {
     let blocks: Vec<BlockAt<'_>> = BlockAt::all_of(fund.commit + 1, staged.index()).collect();
     let mut known = Cow::Borrowed(fund);
     let mut new_records = Vec::new();
-    let mut is_all_new = !duplicates.any();
+    let mut is_all_new = repeats.is_empty();
     for block in blocks.iter().filter(|block| block.info.content == Content::Records) {
         let mut kept = Vec::new();
         for (position, row) in staged.records(block.position)?.into_iter().enumerate() {
-            let stays_reversed = !allow_duplicates
+            let stays_reversed = !may_revive
                 && matches!(&row.record, Record::Basis(change) if known.has_reversed_basis(change));
             if !stays_reversed
                 && is_new(&known, &row, staged.source_name(block.info.source), problems)
@@ -67,11 +115,12 @@ fn deduplicate_all_but_census(
         new_records.push(kept);
     }
     if is_all_new {
-        return Ok(staged.clone());
+        return Ok((staged.clone(), Numbers::default()));
     }
 
     let mut deduplicated = staged.emptied();
     let mut new_records = new_records.into_iter();
+    let (mut numbers, mut before) = (Numbers::default(), 0);
     for block in &blocks {
         let (source, events) = (block.info.source, block.info.events as usize);
         let kept = match block.info.content {
@@ -84,28 +133,31 @@ fn deduplicate_all_but_census(
                 continue;
             }
             Content::Entries(_) => {
-                let batch = new_entries(staged, block, &duplicates)?;
+                let kept = repeats.get(&block.position).map(|repeats| {
+                    (0..)
+                        .zip(repeats)
+                        .filter(|(_, is_repeat)| !**is_repeat)
+                        .map(|(row, _)| row)
+                        .collect::<Vec<u32>>()
+                });
+                let batch = new_entries(staged, block, kept.as_deref())?;
+                numbers.0.insert(block.offset, (before, kept));
                 deduplicated.push_batch(source, &batch).map(|()| batch.len())?
             }
         };
         deduplicated.count_skipped(source, events - kept);
+        before += kept as u64;
     }
-    Ok(deduplicated)
+    Ok((deduplicated, numbers))
 }
 
-fn new_entries(staged: &Stage, block: &BlockAt<'_>, duplicates: &Duplicates<'_>) -> Result<Batch> {
-    let new: Vec<usize> = (0..block.info.events as usize)
-        .filter(|&row| !duplicates.is_repeat(block.position, row))
-        .collect();
-    if new.is_empty() {
-        return Ok(Batch::default());
-    }
-    let whole = staged.batch(block.position)?;
-    if new.len() == whole.len() {
-        return Ok(whole);
-    }
+fn new_entries(staged: &Stage, block: &BlockAt<'_>, kept: Option<&[u32]>) -> Result<Batch> {
+    let Some(kept) = kept else { return staged.batch(block.position) };
     let mut batch = Batch::default();
-    new.into_iter().for_each(|row| batch.push(&whole.get(row)));
+    if !kept.is_empty() {
+        let whole = staged.batch(block.position)?;
+        kept.iter().for_each(|&row| batch.push(&whole.get(row as usize)));
+    }
     Ok(batch)
 }
 

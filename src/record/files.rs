@@ -3,7 +3,9 @@
 use super::{Stage, census};
 use crate::error::{Error, Problems, Result};
 use crate::event::Record;
-use crate::import::{EventReader, FileKind, Input, classify, read_plan};
+use crate::import::{
+    EventReader, FileKind, Input, WrittenTotals, classify, is_workbook, read_plan,
+};
 use crate::replay::Fund;
 
 /// Stages every row of `inputs`. Plan files go first, since they say how the others are read.
@@ -18,6 +20,7 @@ pub(crate) fn stage_files(
     let mut tables = Vec::new();
     for input in inputs {
         let source = Some(stage.add_source(&input.name, input.hash));
+        stage.origins.workbooks.extend(source.filter(|_| is_workbook(input)));
         match problems.absorb(classify(input, reader))? {
             Some(FileKind::Plan) => {
                 let read = read_plan(input, problems);
@@ -35,6 +38,7 @@ pub(crate) fn stage_files(
     }
     if let Some(mapping) = &reader.mapping {
         stage.add_source(&mapping.name, mapping.hash);
+        stage.origins.mapping = Some(mapping.hash);
     }
     let reader = match reader.options.with_plan_settings(&settings) {
         Ok(options) => EventReader { options, ..reader.clone() },
@@ -53,7 +57,18 @@ pub(crate) fn stage_files(
                     problems,
                 )
             }
-            _ => stage.push_entries(source, |sink| reader.read(input, problems, sink)),
+            _ => {
+                let mut written = WrittenTotals::default();
+                let read = stage.push_entries(source, |sink| {
+                    reader.read(input, problems, sink).map(|totals| written = totals)
+                });
+                stage.origins.written.add(&written);
+                stage
+                    .origins
+                    .doubts
+                    .extend(problems.doubts.drain(..).filter_map(|doubt| source.zip(Some(doubt))));
+                read
+            }
         };
         problems.absorb(read)?;
     }

@@ -1,33 +1,42 @@
 //! The one way into a ledger: files are staged, rid of what is already there, checked against
 //! the fund they would make, and then written as one commit.
 
+mod accept;
+mod append;
 mod census;
 mod closing;
+mod compare;
+mod decisions;
 mod deduplicate;
-mod duplicates;
+mod difference;
 mod files;
+mod replace;
 mod reversal;
 mod reverse;
 mod reversible;
 mod rules;
 mod stage;
 mod suspects;
+mod versions;
 mod what_if;
 
+pub(crate) use accept::accept;
+pub(crate) use append::{AppendOptions, append};
 pub(crate) use closing::{close, reopen};
-pub(crate) use deduplicate::deduplicate;
+pub use difference::{Difference, RowChange};
 pub(crate) use files::stage_files;
 pub(crate) use reversal::{Replacement, Reversal};
 pub(crate) use reverse::reverse;
 pub(crate) use stage::{Overlay, Stage};
+pub(crate) use suspects::Policy;
 use vested_ledger::Draft;
 pub(crate) use what_if::what_if;
 
 use crate::calendar::Time;
 use crate::error::{Problem, Problems, Result};
-use crate::event::Index;
+use crate::event::{EventId, Index};
 use crate::history::History;
-use crate::import::{EventReader, Input};
+
 use crate::replay::Fund;
 
 /// Who records a commit, why, and whether to stop short of writing it.
@@ -38,12 +47,6 @@ pub(crate) struct CommitInfo {
     pub dry_run: bool,
 }
 
-#[derive(Clone, Default)]
-pub(crate) struct AppendOptions {
-    pub read: EventReader,
-    pub allow_duplicates: bool,
-}
-
 /// What a commit holds, or would have held.
 pub(crate) struct Outcome {
     /// `None` after a dry run, or if there was nothing new.
@@ -52,6 +55,11 @@ pub(crate) struct Outcome {
     /// Each source's name, with how many of its events were new and how many were already there.
     pub files: Vec<(String, u64, u64)>,
     pub warnings: Vec<Problem>,
+    /// The rows that `check` will list.
+    pub suspects: Vec<EventId>,
+    /// How many suspect rows were accepted instead.
+    pub accepted: u64,
+    pub difference: Option<Difference>,
 }
 
 /// The login name, which is all that a commit's author claims to be.
@@ -60,22 +68,6 @@ pub(crate) fn default_author() -> String {
         .into_iter()
         .filter_map(|name| std::env::var(name).ok());
     named.into_iter().find(|name| !name.trim().is_empty()).unwrap_or_else(|| "unknown".into())
-}
-
-/// Records what is new in `inputs` as one commit, or reports every fault and records nothing.
-pub(crate) fn append(
-    history: &mut History,
-    inputs: &[Input],
-    options: &AppendOptions,
-    info: &CommitInfo,
-) -> Result<Outcome> {
-    let mut found = Problems::default();
-    let staged = stage_files(&history.replay(history.head())?, inputs, &options.read, &mut found)?;
-    found.check()?;
-    commit(history, info, |history, fund, problems| {
-        problems.clone_from(&found);
-        deduplicate(history, fund, &staged, options.allow_duplicates, problems)
-    })
 }
 
 /// Holds a deduplicated stage to every rule, and completes it with the census's head counts.
@@ -103,11 +95,19 @@ pub(crate) fn commit(
         let before = history.replay(history.head())?;
         let mut problems = Problems::default();
         let mut stage = prepare(history, &before, &mut problems)?;
+        stage.seal(&info.message)?;
         vet(history, &before, &mut stage, &mut problems)?;
         problems.check()?;
         let index = stage.index().clone();
-        let mut outcome =
-            Outcome { commit: None, index, files: stage.files(), warnings: problems.warnings };
+        let mut outcome = Outcome {
+            commit: None,
+            index,
+            files: stage.files(),
+            warnings: problems.warnings,
+            suspects: stage.decisions.suspects.iter().map(|it| it.event).collect(),
+            accepted: stage.decisions.accepted.len() as u64,
+            difference: None,
+        };
         if info.dry_run {
             return Ok(outcome);
         }

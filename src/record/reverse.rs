@@ -1,15 +1,16 @@
 //! Undoing events with new ones, and recording what replaces them in the same commit.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
-use super::stage::PackedBatch;
-use super::{
-    CommitInfo, Outcome, Replacement, Reversal, Stage, commit, deduplicate, reversible, stage_files,
-};
-use crate::calendar::Calendar;
+use super::compare::Superseded;
+use super::deduplicate::{compare, leave_out_repeats};
+
+use super::versions::Versions;
+use super::{CommitInfo, Outcome, Replacement, Reversal, Stage, commit, reversible, stage_files};
+
 use crate::error::{Error, Problem, Problems, Result};
-use crate::event::{Batch, Entry, EventId, Record, SourcedRecord};
-use crate::history::{History, Target};
+use crate::event::{Batch, Entry, EventId, FileId};
+use crate::history::History;
 use crate::money::{Cents, counted};
 use crate::replay::Fund;
 
@@ -20,10 +21,10 @@ pub(crate) fn reverse(
     info: &CommitInfo,
 ) -> Result<(Outcome, u64)> {
     let mut found = Problems::default();
-    let mut files = match reversal.replacement {
-        Replacement::Files(inputs, options) => {
+    let files = match reversal.replacement {
+        Replacement::Files(inputs, reader, policy) => {
             let fund = history.replay(history.head())?;
-            Some((stage_files(&fund, inputs, &options.read, &mut found)?, options.allow_duplicates))
+            Some((stage_files(&fund, inputs, reader, &mut found)?, policy))
         }
         _ => None,
     };
@@ -36,16 +37,21 @@ pub(crate) fn reverse(
         if let Replacement::Amount(cents) = reversal.replacement {
             stage.push_batch(None, &reversal.with_amount(history, fund, cents)?)?;
         }
-        let Some((staged, allow_duplicates)) = &mut files else { return Ok(stage) };
-        staged.released_refs = reversal.refs(history, fund)?;
-        let reversed = stage.laid_over(fund)?;
-        let mut new = deduplicate(history, &reversed, staged, *allow_duplicates, problems)?;
-        // More new rows than were undone: others under those refs may have been edited too.
-        if new.index().events() > undone && !staged.released_refs.is_empty() {
-            staged.released_refs.clear();
-            problems.clone_from(&found);
-            new = deduplicate(history, &reversed, staged, *allow_duplicates, problems)?;
-        }
+        let Some((staged, policy)) = &files else { return Ok(stage) };
+        let superseded = Superseded { target: reversal.target.clone(), files: Vec::new() };
+        let comparison = compare(history, fund, staged, &superseded, *policy)?;
+        let replaced =
+            reversal.files_replaced(history, fund, staged, &comparison.versions, problems)?;
+        let mut new = leave_out_repeats(
+            history,
+            &stage.laid_over(fund)?,
+            staged,
+            comparison,
+            *policy,
+            None,
+            problems,
+        )?;
+        new.decisions.replaced = replaced;
         problems.check()?;
         reversal.vet_replacement(&new, undone, problems)?;
         stage.followed_by(&new)
@@ -54,43 +60,6 @@ pub(crate) fn reverse(
 }
 
 impl Reversal<'_> {
-    /// The record, and the opposite of each money event that it names.
-    fn undoing(&self, history: &History, fund: &Fund) -> Result<Stage> {
-        let mut stage = Stage::default();
-        let record = Record::Reversal {
-            commit: self.target.commit,
-            events: self.target.events.iter().copied().collect(),
-            reason: self.reason.into(),
-        };
-        stage.push_records(None, &[SourcedRecord { row: 0, record }])?;
-        let mirror = |originals: &[(EventId, Entry<'_>)]| {
-            let mut batch = Batch::default();
-            for (id, original) in originals {
-                let dated = self.dated(fund.calendar(), *id, original)?;
-                batch.push_reversal(*id, &dated, dated.date);
-            }
-            PackedBatch::of(&batch, None)
-        };
-        history.each_undone(fund, &self.target, mirror, |packed| stage.push_packed(packed))?;
-        Ok(stage)
-    }
-
-    /// The event on the reversal's date, still for the fiscal year that it was for.
-    fn dated<'e>(&self, calendar: Calendar, id: EventId, entry: &Entry<'e>) -> Result<Entry<'e>> {
-        let Some(date) = self.date.filter(|date| *date != entry.date) else { return Ok(*entry) };
-        if entry.kind.is_stated() {
-            return Err(reversible::undatable(id, entry.kind.name()));
-        }
-        if date < entry.date {
-            return Err(Error::refused(format!(
-                "--date {date} is before {id}, which is dated {}; give that day or a later one",
-                entry.date
-            )));
-        }
-        let fiscal_year = Some(calendar.year_for(entry.kind, entry.date, entry.fiscal_year));
-        Ok(Entry { date, fiscal_year, ..*entry })
-    }
-
     fn with_amount(&self, history: &History, fund: &Fund, cents: Cents) -> Result<Batch> {
         let amend = |originals: &[(EventId, Entry<'_>)]| {
             let mut batch = Batch::default();
@@ -119,18 +88,44 @@ impl Reversal<'_> {
         Ok(amended)
     }
 
-    /// The refs of the single events undone. Other rows of the same batch may hold them too.
-    fn refs(&self, history: &History, fund: &Fund) -> Result<BTreeSet<String>> {
-        let singles = Target { commit: None, events: self.target.events.clone() };
-        let mut refs = BTreeSet::new();
-        let of = |originals: &[(EventId, Entry<'_>)]| {
-            Ok(originals.iter().map(|(_, entry)| entry.reference.to_owned()).collect::<Vec<_>>())
-        };
-        history.each_undone(fund, &singles, of, |more| {
-            refs.extend(more);
-            Ok(())
-        })?;
-        Ok(refs)
+    /// The files of a reversed commit that have a next version in `staged`. Each other one is named.
+    fn files_replaced(
+        &self,
+        history: &History,
+        fund: &Fund,
+        staged: &Stage,
+        alike: &[(FileId, u32)],
+        problems: &mut Problems,
+    ) -> Result<Vec<(FileId, u32)>> {
+        let mut files = BTreeMap::<FileId, usize>::new();
+        for block in
+            self.target.blocks(history, fund).iter().filter(|_| self.target.commit.is_some())
+        {
+            let standing = self.target.standing_in(fund, block).count();
+            block
+                .file()
+                .filter(|_| standing > 0)
+                .into_iter()
+                .for_each(|file| *files.entry(file).or_default() += standing);
+        }
+        let (versions, mut replaced) = (Versions::read(history, fund.commit)?, Vec::new());
+        let is_one_for_one = files.len() == 1
+            && staged.sources().len() == 1 + usize::from(staged.origins.mapping.is_some());
+        for (file, events) in files {
+            let name = fund.source_name(file.commit, Some(file.source));
+            let namesake =
+                staged.sources().iter().position(|source| source.name == name).map(|it| it as u32);
+            let version = alike.iter().find(|it| it.0 == versions.latest(file)).map(|it| it.1);
+            match namesake.or(version).or(is_one_for_one.then_some(0)) {
+                Some(source) => replaced.push((file, source)),
+                None => problems.warn(Problem::in_file(name, format!(
+                    "is in commit {} too, so its {} reversed with it, and no replacement seems to be a version of it. If it was right, append it \
+                    again. `vested append NEW --replaces OLD` replaces one file and leaves the others",
+                    file.commit, counted(events, "event") + if events == 1 { " is" } else { " are" }
+                ))),
+            }
+        }
+        Ok(replaced)
     }
 
     fn vet_replacement(&self, new: &Stage, undone: u64, problems: &mut Problems) -> Result<()> {

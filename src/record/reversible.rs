@@ -1,5 +1,6 @@
 //! What may be reversed, and what to do instead about the rest.
 
+use super::reversal::undatable;
 use super::{Replacement, Reversal};
 use crate::error::{Error, Problem, Problems, Result};
 use crate::event::{Content, EventId, Record, slug};
@@ -10,13 +11,6 @@ use crate::replay::Fund;
 const PUT_BACK: &str = "To put back a row that was reversed by mistake, append it in a file of its own with \
      --allow-duplicates; if its whole commit was reversed, append the file again. To mend a wrong replacement, \
      reverse the replacement with --amount or --replace";
-
-pub(super) fn undatable(id: EventId, what: &str) -> Error {
-    Error::refused(format!(
-        "--date is for flows and appropriations, and {id} ({what}) can only be undone on its own date; leave --date \
-         out, and reopen the year first if it is closed"
-    ))
-}
 
 /// How many events a reversal would undo. Refuses one that names what cannot be undone.
 pub(super) fn count(

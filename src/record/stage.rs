@@ -7,14 +7,16 @@ use std::sync::{Arc, Mutex, mpsc};
 use tempfile::SpooledTempFile;
 use vested_ledger::{BlockRef, Hash, Source};
 
+use super::decisions::Decisions;
 use crate::census::Blocks;
-use crate::error::{Error, Result};
+use crate::error::{Error, Problem, Result};
 use crate::event::codec::{self, Malformed};
 use crate::event::{
-    Batch, BlockInfo, CensusBatch, Content, Entry, Headcount, Index, Labels, SourcedRecord, Tally,
-    Total,
+    Batch, BlockInfo, CensusBatch, Content, Entry, Headcount, Index, Labels, Note, Record,
+    SourcedRecord, Tally, Total,
 };
 use crate::history::{BlockAt, History};
+use crate::import::WrittenTotals;
 use crate::replay::Fund;
 
 const KEPT_IN_MEMORY: usize = 16 << 20;
@@ -48,6 +50,17 @@ impl PackedBatch {
     }
 }
 
+/// What reading the sources showed, beyond their rows.
+#[derive(Clone, Default)]
+pub(super) struct Origins {
+    pub workbooks: BTreeSet<u32>,
+    /// If there is one, it is the last source.
+    pub mapping: Option<Hash>,
+    /// Each with its source.
+    pub doubts: Vec<(u32, Problem)>,
+    pub written: WrittenTotals,
+}
+
 /// Cloning shares the spool, which is only ever added to.
 #[derive(Clone)]
 pub(crate) struct Stage {
@@ -61,8 +74,8 @@ pub(crate) struct Stage {
     version: u8,
     /// The rows of census files as read, until they are deduplicated into events.
     pub(super) census: Option<Box<Stage>>,
-    /// The refs of the events that its rows replace, which they may hold without counting as edits.
-    pub(super) released_refs: BTreeSet<String>,
+    pub(super) origins: Origins,
+    pub(super) decisions: Decisions,
 }
 
 impl Default for Stage {
@@ -76,21 +89,38 @@ impl Default for Stage {
             tally: Tally::default(),
             version: 1,
             census: None,
-            released_refs: BTreeSet::new(),
+            origins: Origins::default(),
+            decisions: Decisions::default(),
         }
     }
 }
 
 impl Stage {
+    pub fn of_record(record: Record) -> Result<Self> {
+        let mut stage = Self::default();
+        stage.push_records(None, &[SourcedRecord { row: 0, record }])?;
+        Ok(stage)
+    }
+
     /// A stage with the same sources and no blocks.
     pub fn emptied(&self) -> Self {
-        Self { sources: self.sources.clone(), skipped: self.skipped.clone(), ..Self::default() }
+        Self {
+            sources: self.sources.clone(),
+            origins: self.origins.clone(),
+            skipped: self.skipped.clone(),
+            ..Self::default()
+        }
     }
 
     /// These blocks, which come from no file, and then `rest` with its sources.
     pub fn followed_by(self, rest: &Self) -> Result<Self> {
-        let mut whole =
-            Self { sources: rest.sources.clone(), skipped: rest.skipped.clone(), ..self };
+        let decisions = rest.decisions.clone().after(self.index().events());
+        let mut whole = Self {
+            sources: rest.sources.clone(),
+            decisions,
+            skipped: rest.skipped.clone(),
+            ..self
+        };
         whole.require_version(rest.version);
         // Its totals number their events from its first block, so they all go with that one.
         let mut totals = rest.index().totals.clone();
@@ -141,6 +171,9 @@ impl Stage {
         if rows.is_empty() {
             return Ok(());
         }
+        if rows.iter().any(|row| matches!(row.record, Record::Accept { .. })) {
+            self.require_version(2);
+        }
         self.push(&codec::pack(&rows)?, BlockInfo::of_records(rows, source), Vec::new())
     }
 
@@ -174,6 +207,26 @@ impl Stage {
             self.push(&codec::pack(&block)?, BlockInfo::of_headcounts(), Vec::new())?;
         }
         self.tally.add_headcounts(headcounts);
+        Ok(())
+    }
+
+    /// Writes out its decisions, now that no event will be put before those that they name.
+    pub(super) fn seal(&mut self, reason: &str) -> Result<()> {
+        const PER_BLOCK: usize = 8192;
+        let decisions = self.decisions.clone();
+        if !decisions.accepted.is_empty() {
+            let reason =
+                if reason.trim().is_empty() { "Accepted as it was appended" } else { reason };
+            let record =
+                Record::Accept { events: decisions.accepted.clone(), reason: reason.into() };
+            self.push_records(None, &[SourcedRecord { row: 0, record }])?;
+        }
+        let mut notes = decisions.notes().peekable();
+        while notes.peek().is_some() {
+            let block: Vec<Note> = notes.by_ref().take(PER_BLOCK).collect();
+            self.require_version(2);
+            self.push(&codec::pack(&block)?, BlockInfo::of_notes(), Vec::new())?;
+        }
         Ok(())
     }
 

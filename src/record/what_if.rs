@@ -1,6 +1,7 @@
 //! Files laid over a fund without being recorded.
 
-use super::{Overlay, census, deduplicate, rules, stage_files};
+use super::deduplicate::deduplicate;
+use super::{Overlay, Policy, census, rules, stage_files};
 use crate::error::{Problem, Problems, Result};
 use crate::history::History;
 use crate::import::{EventReader, Input};
@@ -21,7 +22,7 @@ pub(crate) fn what_if<'a>(
     open.closed.clear();
     let mut without_bases = open.clone();
     without_bases.forget_bases();
-    let mut stage = deduplicate(history, &without_bases, &staged, false, &mut problems)?;
+    let mut stage = deduplicate(history, &without_bases, &staged, Policy::Warn, &mut problems)?;
     census::settle(history, &open, &mut stage, &mut problems)?;
     let mut laid = stage.laid_over(&open)?;
     let restated: Vec<_> = laid

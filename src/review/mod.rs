@@ -9,6 +9,7 @@ mod explain;
 mod journal;
 mod listing;
 mod payments;
+mod suspects;
 mod tie_out;
 
 pub(crate) use causes::{Causes, UnlistedEvents};
@@ -22,6 +23,8 @@ pub(crate) use explain::{Shown, Step, derivation, explain, operands};
 pub(crate) use journal::{Adjustment, adjustments};
 pub use listing::ListedEvent;
 pub(crate) use payments::suspect_payments;
+pub use suspects::SuspectRow;
+pub(crate) use suspects::suspect_rows;
 pub use tie_out::Verdict;
 pub(crate) use tie_out::tie_out;
 

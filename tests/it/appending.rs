@@ -1,5 +1,10 @@
 //! What `append` records, skips and refuses.
 
+mod campaign;
+mod exports;
+mod suspects;
+mod versions;
+
 use crate::office::{OPENING, Office, PLAN, assert_figures};
 
 fn head(office: &Office) -> u64 {
@@ -85,13 +90,13 @@ fn a_known_ref_with_other_content_is_refused_in_its_fiscal_year_only() {
 }
 
 #[test]
-fn an_edited_total_without_a_ref_is_added_with_a_warning() {
+fn an_edited_total_without_a_ref_is_refused() {
     let office = Office::with(PLAN, OPENING);
     office.append_rows("a.csv", "2021-06-30,refund,,100\n2021-06-30,expense,,5").exits(0);
     office
         .append_rows("a.csv", "2021-06-30,refund,,110\n2021-06-30,expense,,5")
-        .exits(0)
-        .says("adds to the 100 that event E2.1 records");
+        .exits(2)
+        .says("event E2.1, a.csv:2");
 }
 
 #[test]
@@ -192,14 +197,11 @@ fn what_looks_recorded_already_is_skipped_or_warned_of() {
         .append_rows("b.csv", "2021-04-30,refund,Early,100,,007,001001")
         .exits(0)
         .says("Nothing new");
-    office
-        .append_rows("c.csv", "2021-04-30,refund,early,100,,7,1001")
-        .exits(0)
-        .says("equals the 1 row recorded from event E2.1");
+    office.append_rows("c.csv", "2021-04-30,refund,early,100,,7,1001").exits(2).says("event E2.1");
     office
         .append_rows("d.csv", "2020-06-15,appropriation,,50,2021")
         .exits(0)
-        .says("from event E2.2");
+        .says("equals that of event E2.2");
     office.write("plan.toml", PLAN.replace("amortization.years = 2", ""));
     office.run(&["append", "plan.toml"]).exits(0).says("also sets amortization.years");
 }

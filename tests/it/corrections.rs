@@ -131,9 +131,7 @@ fn a_replacement_that_is_faulty_or_adds_nothing_undoes_nothing() {
     office.write_rows("year.csv", &YEAR.replace(",2000,", ",2500,").replace("1400000", "7"));
     office.refuses("reverse E2.2 --reason x --replace year.csv", "vested reverse E2.4");
     office.write_rows("year.csv", &YEAR.replace(",2000,", ",2500,").replace("50000", "7"));
-    office
-        .sh("reverse E2.2 --reason x --replace year.csv --dry-run")
-        .says("2 events in place of 1");
+    office.refuses("reverse E2.2 --reason x --replace year.csv", "vested reverse E2.3");
 }
 
 #[test]

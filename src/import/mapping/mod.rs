@@ -2,17 +2,19 @@
 
 mod parse;
 mod pattern;
+mod read;
+mod watch;
 
 pub(super) use parse::read_mapping;
 use pattern::Pattern;
 use vested_ledger::Hash;
 
-use super::events::{Spellings, checked, kind_named, unknown_kind};
+use super::events::{Spellings, kind_named, unknown_kind};
 use super::spelling::number::Side;
-use super::spelling::quoted;
-use super::{Column, Input, ReadOptions, Row, Table};
+
+use super::{Column, ReadOptions, Row};
 use crate::calendar::Date;
-use crate::error::{Problem, Problems, Result};
+
 use crate::event::{Entry, Kind, Nature};
 use crate::money::{self, Cents};
 use crate::plan::Denomination;
@@ -28,10 +30,21 @@ pub(crate) struct Mapping {
     pub(super) options: ReadOptions,
     /// The side that a positive amount is on; `None` where it is the event's own direction.
     positive: Option<Side>,
+    minus: Option<Minus>,
+    /// Whether its constant date holds even where a column gives another.
+    ignores_other_dates: bool,
     theirs: Vec<(String, Use)>,
     columns: Columns,
     constants: Values,
     rules: Vec<Rule>,
+}
+
+/// What the mapping says that a minus sign in a debit or credit column means.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Minus {
+    /// This side is always written with one.
+    Marks(Side),
+    Reversal,
 }
 
 /// How one of their columns is read. The greater wins where a column has two uses.
@@ -106,53 +119,6 @@ impl Mapping {
         columns.map(Column::required).collect()
     }
 
-    pub(super) fn read(
-        &self,
-        input: &Input,
-        options: &ReadOptions,
-        problems: &mut Problems,
-        each: &mut dyn FnMut(&Entry<'_>) -> Result<()>,
-    ) -> Result<()> {
-        // Another system's export is seldom in the unit of the actuary's reports.
-        if self.options.amounts_in.is_none()
-            && options.amounts_in.unwrap_or_default() != Denomination::Dollars
-        {
-            let message = "the plan's amounts are not in dollars, so the mapping must say what the export's are in; \
-                           add amounts_in = \"dollars\", \"thousands\" or \"millions\" under [file]";
-            return Err(Problem::in_file(&self.name, message).into());
-        }
-        let declared = self.declared();
-        let mut table = Table::open_foreign(input, options, &declared, problems)?;
-        let (mut scratch, mut ignored) = (Scratch::default(), vec![0u64; self.rules.len()]);
-        while let Some(row) = table.next_row(problems)? {
-            let Some(position) = self.rules.iter().position(|rule| rule.covers(&row)) else {
-                row.problem(self.uncovered(&row));
-                continue;
-            };
-            let entries = &self.rules[position].entries;
-            ignored[position] += u64::from(entries.is_empty());
-            for values in entries {
-                if values
-                    .amount
-                    .is_some_and(|own| entries.len() > 1 && self.has_nothing(&row, own, values))
-                {
-                    continue;
-                }
-                match self.entry(&row, values, &mut scratch).and_then(|entry| checked(entry, &row))
-                {
-                    Some(entry) => each(&entry)?,
-                    None => break,
-                }
-            }
-        }
-        for (rule, count) in self.rules.iter().zip(ignored).filter(|(_, count)| *count > 0) {
-            let rows = money::counted(count, "row");
-            let message = format!("ignored {rows} by the rule at {}:{}", self.name, rule.line);
-            problems.warn(Problem::in_file(&input.name, message));
-        }
-        Ok(())
-    }
-
     fn unit(&self) -> Denomination {
         self.options.amounts_in.unwrap_or_default()
     }
@@ -166,20 +132,6 @@ impl Mapping {
         let cents =
             row.optional(column, |row, column| row.amount_in(column, self.unit())).flatten();
         cents.is_none_or(|cents| cents == 0 && !kind.is_some_and(Kind::is_stated))
-    }
-
-    fn uncovered(&self, row: &Row<'_>) -> String {
-        let is_tested = |column: &Theirs| {
-            self.rules.iter().any(|rule| rule.when.iter().any(|(tested, _)| tested == column))
-        };
-        let describe =
-            |column: Theirs| format!("{} {}", self.theirs[column].0, quoted(row.text(column)));
-        let cells: Vec<_> = (0..self.theirs.len()).filter(is_tested).map(describe).collect();
-        format!(
-            "no rule covers {}; add a [[rule]] to {} that gives it an event, or has ignore = true",
-            cells.join(", "),
-            self.name
-        )
     }
 
     /// Each value is the rule's, or else the row's, or else the constant.
@@ -241,6 +193,11 @@ impl Mapping {
         })
     }
 
+    /// -1 if the export writes every amount of this side with a minus.
+    fn sign_of(&self, side: Side) -> Cents {
+        if self.minus == Some(Minus::Marks(side)) { -1 } else { 1 }
+    }
+
     /// Positive in the event's own direction.
     fn cents(&self, row: &Row<'_>, values: &Values, kind: Option<Kind>) -> Option<Cents> {
         let (cents, positive) = match (values.amount.or(self.columns.amount), self.columns.side) {
@@ -249,11 +206,14 @@ impl Mapping {
                 let named = Side::named(row.filled(side)?);
                 let side =
                     named.or_else(|| row.reject(side, "is neither debit nor credit; write D or C"));
-                (row.amount_in(amount, self.unit())?, Some(side?))
+                (row.amount_in(amount, self.unit())? * self.sign_of(side?), side)
             }
             (None, _) => {
-                let debit = self.columns.debit?;
-                let cents = row.debit_less_credit(debit, self.columns.credit?)?;
+                let (debit, credit) = (self.columns.debit?, self.columns.credit?);
+                let signed = |column, side| row.written(column).unwrap_or(0) * self.sign_of(side);
+                // This reports the cells that cannot be read.
+                row.debit_less_credit(debit, credit)?;
+                let cents = signed(debit, Side::Debit) - signed(credit, Side::Credit);
                 let cents = match self.unit() {
                     Denomination::Dollars => cents,
                     unit => row.in_cents(debit, money::dollars(cents), unit)?,
@@ -261,6 +221,7 @@ impl Mapping {
                 (cents, Some(Side::Debit))
             }
         };
+
         let kind = kind?;
         let is_opposite = match (positive, natural_side(kind)) {
             (None, _) => false,

@@ -4,6 +4,7 @@ use encoding_rs::Encoding;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+use super::Minus;
 use super::{Columns, Mapping, Pattern, Rule, TEXTS, Theirs, Use, Values};
 use crate::error::{Problem, Problems, Result, suggestion};
 use crate::event::keyword;
@@ -17,8 +18,16 @@ const MAX_RULES: usize = 10_000;
 const MAX_COLUMNS: usize = 200;
 
 const SECTIONS: &[&str] = &["file", "columns", "constants", "rule"];
-const FILE_KEYS: &[&str] =
-    &["sheet", "date_order", "decimal_mark", "encoding", "amounts_in", "positive"];
+const FILE_KEYS: &[&str] = &[
+    "sheet",
+    "date_order",
+    "decimal_mark",
+    "encoding",
+    "amounts_in",
+    "positive",
+    "minus",
+    "other_dates",
+];
 const FIELDS: &[&str] = &[
     "date",
     "event",
@@ -68,6 +77,8 @@ pub(in crate::import) fn read_mapping(
         hash: input.hash,
         options: ReadOptions::default(),
         positive: None,
+        minus: None,
+        ignores_other_dates: false,
         theirs: Vec::new(),
         columns: Columns::default(),
         constants: Values::default(),
@@ -215,6 +226,22 @@ impl Parser<'_> {
         for (key, value) in self.keys(section, &[FILE_KEYS]) {
             match key {
                 "sheet" => mapping.options.sheet = self.text(key, value),
+                "minus" => {
+                    let read = |text: &str| match (Side::named(text), keyword(text).as_str()) {
+                        (Some(side), _) => Ok(Minus::Marks(side)),
+                        (None, "reversal") => Ok(Minus::Reversal),
+                        _ => Err("is unknown; use credit, debit or reversal".into()),
+                    };
+                    mapping.minus = self.parsed(key, value, read);
+                }
+                "other_dates" => {
+                    let read = |text: &str| match keyword(text).as_str() {
+                        "check" => Ok(false),
+                        "ignore" => Ok(true),
+                        _ => Err("is unknown; use check or ignore".into()),
+                    };
+                    mapping.ignores_other_dates = self.parsed(key, value, read).unwrap_or(false);
+                }
                 "positive" => {
                     let read = |text: &str| match (Side::named(text), keyword(text).as_str()) {
                         (Some(side), _) => Ok(Some(side)),
@@ -331,6 +358,9 @@ impl Parser<'_> {
                 1,
                 "[columns] takes either amount, or both debit and credit; give one or the other",
             ));
+        }
+        if matches!(mapping.minus, Some(Minus::Marks(_))) && !has_sides && columns.side.is_none() {
+            faults.push((1, "minus is for debit and credit columns, or a side column; for one signed amount, give positive"));
         }
         if let Some(open) = rules.iter().rev().skip(1).rfind(|rule| rule.when.is_empty()) {
             faults.push((open.line, "this rule has no `when`, so the rules after it are never reached; add one, or move it to the end"));

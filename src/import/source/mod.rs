@@ -16,7 +16,8 @@ pub(super) use numbered::numbered_name;
 use plain::Plain;
 pub(super) use record::{Flaw, Form, NO_RESULT, Record};
 use workbook::SheetRows;
-pub(super) use workbook::{Workbook, is_workbook};
+pub(super) use workbook::Workbook;
+pub(crate) use workbook::is_workbook;
 
 use super::{Input, ReadOptions};
 use crate::error::Result;

@@ -4,6 +4,7 @@
 mod cells;
 mod conventions;
 mod header;
+mod inspect;
 mod row;
 mod shape;
 mod sum;

@@ -92,21 +92,31 @@ impl Table<'_> {
         })
     }
 
-    /// A typed row that leaves off its last cell has room for both halves of `1,234.50`.
+    /// A typed row that leaves off its last cell, or a header with a spare one, has room for both halves of `1,234`.
     #[inline]
     pub(super) fn refuse_cut_amount(&self, problems: &mut Problems) {
         let record = self.source.record();
         let is_cut = |&column: &usize| {
-            let at = self.layout.positions[column];
-            matches!(record.cell(at + 1).as_bytes(), [_, _, _, b'.', _, _] | b"000")
-                && !self
-                    .columns
-                    .iter()
-                    .zip(&self.layout.positions)
-                    .any(|(next, &position)| position == at + 1 && next.holds != Holds::Text)
+            let at = self.layout.positions[column] + 1;
+            let rest = record.cell(at).as_bytes();
+            if !matches!(rest, [_, _, _] | [_, _, _, b'.', ..]) || record.cell(at - 1).len() > 5 {
+                return false;
+            }
+            let next = self
+                .columns
+                .iter()
+                .zip(&self.layout.positions)
+                .find(|(_, position)| **position == at);
+            match next.map(|(next, _)| (next.holds, next.name)) {
+                _ if self.layout.names.get(at).is_none_or(String::is_empty) => true,
+                _ if self.is_foreign => false,
+                Some((Holds::Text, "memo")) => true,
+                None | Some((Holds::Text, _)) => rest.len() > 3 || rest == b"000",
+                Some((Holds::Id, _)) => rest.len() == 6,
+                Some(_) => false,
+            }
         };
         if self.separator == Some(b',')
-            && !self.is_foreign
             && self.summed.iter().any(is_cut)
             && let Some(split) = self.split_amount(record)
         {

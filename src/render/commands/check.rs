@@ -1,5 +1,6 @@
 //! Every year's reconciliation, and what does not add up.
 
+use super::recorded::{suspects_advice, suspects_table};
 use crate::api::{Checked, Drift, YearCheck};
 use crate::money::counted;
 use crate::render::census::payments_table;
@@ -27,9 +28,17 @@ pub(crate) fn report(checked: &Checked) -> Report {
         let flags = counted(checked.payments.len(), "flag");
         closing.push(format!("{flags} on payments; `vested events --member ID` lists a member's."));
     }
+    closing.extend((!checked.suspects.is_empty()).then(|| suspects_advice(checked.suspects.len())));
     Report {
         facts: checked.revision.facts().into(),
-        tables: vec![years, drifts, breaks, causes, payments_table(&checked.payments)],
+        tables: vec![
+            years,
+            drifts,
+            breaks,
+            causes,
+            payments_table(&checked.payments),
+            suspects_table(&checked.suspects),
+        ],
         closing,
         ..Report::default()
     }

@@ -1,6 +1,6 @@
 //! What a command that writes has recorded.
 
-use crate::api::{Closed, Recorded, Reversed};
+use crate::api::{Closed, Difference, Recorded, Reversed, SuspectRow};
 use crate::money::counted;
 use crate::render::{Datum, Format, Report, Table};
 
@@ -47,7 +47,73 @@ pub(crate) fn appended(recorded: &Recorded) -> Report {
     }
     let mut facts = facts(recorded);
     facts.extend([("added", (*added).into()), ("skipped", (*skipped).into())]);
-    Report { facts, tables: vec![totals, files], closing, ..Report::default() }
+    let suspects: Vec<String> = recorded.suspects.iter().map(ToString::to_string).collect();
+    if let Some(first) = suspects.first() {
+        let more = if suspects.len() > 1 { ", ..." } else { "" };
+        closing.push(format!("Suspect: {first}{more}. {}", suspects_advice(suspects.len())));
+    }
+    if recorded.accepted > 0 {
+        closing.push(format!("Accepted {}.", counted(recorded.accepted, "suspect row")));
+    }
+    facts.extend([("suspects", suspects.into()), ("accepted", recorded.accepted.into())]);
+    let mut report = Report { facts, tables: vec![totals, files], closing, ..Report::default() };
+    recorded.difference.iter().for_each(|difference| show_difference(difference, &mut report));
+    report
+}
+
+fn show_difference(difference: &Difference, report: &mut Report) {
+    let Difference { unchanged, changed, removed, added, rows } = difference;
+    let counts = [
+        ("rows_unchanged", unchanged),
+        ("rows_changed", changed),
+        ("rows_removed", removed),
+        ("rows_added", added),
+    ];
+    report.facts.extend(counts.map(|(name, count)| (name, (*count).into())));
+    report.opening.push(format!(
+        "The new version has {} unchanged, {changed} changed, {removed} removed and {added} added.",
+        counted(*unchanged, "row")
+    ));
+    let rows = rows.iter().map(|row| {
+        vec![
+            row.event.map(Datum::text).into(),
+            row.row.map(Datum::integer).into(),
+            Datum::money(row.effect),
+            row.was.as_ref().map(Datum::text).into(),
+            row.now.as_ref().map(Datum::text).into(),
+        ]
+    });
+    report.tables.push(
+        Table::new("difference", "The difference", &["reverses", "row", "effect", "was", "now"])
+            .with(rows),
+    );
+}
+
+pub(super) fn suspects_advice(count: usize) -> String {
+    let (rows, is) = (counted(count, "row"), if count == 1 { "it is" } else { "each is" });
+    format!(
+        "{rows} may count money twice. `vested check` says so until {is} reversed, or accepted with `vested accept EVENT --reason TEXT`."
+    )
+}
+
+pub(super) fn suspects_table(suspects: &[SuspectRow]) -> Table {
+    let rows = suspects.iter().map(|SuspectRow { event, like, reason }| {
+        vec![
+            Datum::text(event.id),
+            event.date.map(Datum::text).into(),
+            Datum::text(event.event),
+            event.amount.map(Datum::money).into(),
+            Datum::text(format!("{}:{}", event.file, event.row.unwrap_or(0))),
+            like.map(Datum::text).into(),
+            Datum::text(reason),
+        ]
+    });
+    Table::new(
+        "suspects",
+        "Suspect rows",
+        &["id", "date", "event", "amount", "source", "like", "reason"],
+    )
+    .with(rows)
 }
 
 pub(crate) fn reversed(&Reversed { ref recorded, undone, replacing }: &Reversed) -> Report {
@@ -90,6 +156,18 @@ pub(crate) fn reopened(recorded: &Recorded, year: i32, format: Format) -> Report
     if format == Format::Csv {
         let row = vec![Datum::integer(year), recorded.commit.map(Datum::integer).into()];
         report.tables.push(Table::new("", "", &["fiscal_year", "commit"]).with([row]));
+    }
+    report
+}
+
+pub(crate) fn accepted(recorded: &Recorded, format: Format) -> Report {
+    let mut report =
+        decided(recorded, &format!("accepts {}", counted(recorded.accepted, "suspect row")));
+    report.facts.push(("accepted", recorded.accepted.into()));
+    if format == Format::Csv {
+        let row =
+            vec![Datum::integer(recorded.accepted), recorded.commit.map(Datum::integer).into()];
+        report.tables.push(Table::new("", "", &["accepted", "commit"]).with([row]));
     }
     report
 }

@@ -30,7 +30,7 @@ const MAX_PARTS: usize = 10_000;
 const ZIP: &[u8] = b"PK\x03\x04";
 const COMPOUND_FILE: &[u8] = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1";
 
-pub(in crate::import) fn is_workbook(input: &Input) -> bool {
+pub(crate) fn is_workbook(input: &Input) -> bool {
     [ZIP, COMPOUND_FILE].iter().any(|magic| input.content().head.starts_with(magic))
 }
 

@@ -1,0 +1,229 @@
+//! Pairing the staged rows that are not held with the earlier rows that the file lacks.
+
+use std::cmp::Reverse;
+use std::hash::BuildHasher;
+
+use foldhash::HashSet;
+use rayon::prelude::*;
+
+use super::digest::{BLANK, Digest};
+use super::equal::Equals;
+use super::likeness::{Likeness, NEAR_DAYS, are_tied, count_differences, likeness};
+use super::marks::{Marks, RowAt};
+use super::rows::{Rows, Standing, holds, widened};
+use crate::calendar::Date;
+use crate::error::Result;
+use crate::event::{Entry, Kind};
+use crate::money::Cents;
+
+/// How many rows under one key are weighed for a staged row. It keeps the work linear.
+const CANDIDATES: usize = 12;
+
+/// Enough of a row to add up what it changes.
+#[derive(Clone, Copy)]
+pub(super) struct Money {
+    pub at: RowAt,
+    pub date: Date,
+    pub kind: Kind,
+    pub cents: Cents,
+}
+
+impl Money {
+    pub fn of(at: RowAt, entry: &Entry<'_>) -> Self {
+        Self { at, date: entry.date, kind: entry.kind, cents: entry.cents }
+    }
+}
+
+impl From<&Digest> for Money {
+    fn from(&Digest { at, date, kind, cents, .. }: &Digest) -> Self {
+        Self { at, date, kind, cents }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Pair {
+    pub new: Money,
+    pub old: Money,
+    pub likeness: Likeness,
+    /// By a member or a ref.
+    pub is_tied: bool,
+}
+
+type Key = fn(&Digest) -> Option<[u64; 3]>;
+
+fn heading(row: &Digest) -> u64 {
+    row.category.wrapping_add(row.kind as u64)
+}
+
+/// What a pair must share in each round, and how alike it must be. The surest come first.
+const ROUNDS: [(Key, Likeness); 11] = {
+    let ref_and_member: Key =
+        |row| (row.reference != BLANK).then_some([row.reference, row.member, 0]);
+    let ref_and_amount: Key =
+        |row| (row.reference != BLANK).then_some([row.reference, row.cents as u64, 0]);
+    let member: Key = |row| (row.member != BLANK).then_some([row.member, 0, 0]);
+    let all_labels: Key = |row| Some([row.member, heading(row), row.memo]);
+    let amount: Key = |row| Some([row.cents as u64, 0, 0]);
+    [
+        (|row| Some([row.member, row.reference, row.cents as u64]), Likeness::Firm),
+        (ref_and_member, Likeness::Firm),
+        (ref_and_amount, Likeness::Echo),
+        (|row| Some([row.member, row.cents as u64, 0]), Likeness::Echo),
+        (member, Likeness::Alike),
+        (amount, Likeness::Echo),
+        (|row| (row.reference != BLANK).then_some([row.reference, 0, 0]), Likeness::Faint),
+        (all_labels, Likeness::Faint),
+        (member, Likeness::Faint),
+        (amount, Likeness::Distant),
+        (|row| Some([row.member, heading(row), 0]), Likeness::Faint),
+    ]
+};
+
+/// Two rows can pair only if they share one of these.
+fn handles(row: &Digest) -> [u64; 4] {
+    [
+        row.cents as u64,
+        row.reference,
+        row.member,
+        if row.member == BLANK { heading(row) } else { BLANK },
+    ]
+}
+
+/// Whether the file's own row is still to be accounted for.
+pub(super) fn is_open(equals: &Equals, at: RowAt) -> bool {
+    !equals.skipped.has(at) && !equals.renewed.has(at)
+}
+
+/// Each pair has a staged row of `file` and an earlier row, and no row is in two.
+pub(super) fn find_pairs(rows: &Rows<'_>, file: usize, equals: &Equals) -> Result<Vec<Pair>> {
+    let (mut pairs, mut taken) = (Vec::new(), Marks::default());
+    equals.retired.iter().for_each(|(new, _)| taken.set(*new));
+    let is_full = |block: usize, marks: &Marks| {
+        marks.count_in(block) == rows.blocks[block].at.info.events as usize
+    };
+    let own: Vec<usize> = rows.files[file]
+        .blocks
+        .iter()
+        .copied()
+        .filter(|&block| !is_full(block, &equals.skipped))
+        .collect();
+    let days = rows.days_of(file);
+    let is_near = |block: &usize| {
+        let (from, to) = widened(rows.blocks[*block].span.dates, NEAR_DAYS);
+        days.get(days.partition_point(|day| day.0 < from)).is_some_and(|day| day.0 <= to)
+    };
+    let earlier: Vec<usize> = rows
+        .earlier(file)
+        .filter(is_near)
+        .filter(|&block| !is_full(block, &equals.present))
+        .collect();
+    for window in rows.windows(rows.files[file].days) {
+        let old = rows.touching(earlier.iter().copied(), widened(window, NEAR_DAYS));
+        let dates = old.iter().map(|&block| rows.blocks[block].span.dates);
+        let Some(covered) = dates.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))) else { continue };
+        let covered = widened(covered, NEAR_DAYS);
+        let window = (window.0.max(covered.0), window.1.min(covered.1));
+        let new = rows.gather(&rows.touching(own.iter().copied(), window), |at, entry| {
+            (holds(window, entry.date) && is_open(equals, at) && !taken.has(at))
+                .then(|| rows.digest(at, entry))
+        })?;
+        let Some(reach) =
+            new.iter().map(|row| (row.date, row.date)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+        else {
+            continue;
+        };
+        let reach = widened(reach, NEAR_DAYS);
+        let wanted: HashSet<u64> = new.iter().flat_map(handles).filter(|it| *it != BLANK).collect();
+        let old = rows.gather(&rows.touching(old, reach), |at, entry| {
+            let is_there = matches!(
+                rows.standing(at),
+                Standing::Stands | Standing::Amended | Standing::Leaving
+            );
+            let is_free =
+                is_there && holds(reach, entry.date) && !equals.present.has(at) && !taken.has(at);
+            is_free
+                .then(|| rows.digest(at, entry))
+                .filter(|row| handles(row).iter().any(|it| wanted.contains(it)))
+        })?;
+        // Of two rows that fit as well, the one being replaced, or else one of a file that shares rows.
+        let rank = |row: &Digest| {
+            (!rows.is_superseded(row.at), !equals.shared.contains_key(&rows.file_of(row.at)))
+        };
+        for round in ROUNDS {
+            pair_round(rows, round, (&old, &new), rank, &mut taken, &mut pairs);
+        }
+    }
+    pairs.sort_unstable_by_key(|pair| pair.new.at);
+    Ok(pairs)
+}
+
+fn pair_round(
+    rows: &Rows<'_>,
+    (key, least): (Key, Likeness),
+    (old, new): (&[Digest], &[Digest]),
+    rank: impl Fn(&Digest) -> (bool, bool),
+    taken: &mut Marks,
+    pairs: &mut Vec<Pair>,
+) {
+    let hashed = |row: &Digest| key(row).map(|key| rows.hashers[0].hash_one(key));
+    let free = old.iter().zip(0u32..).filter(|(row, _)| !taken.has(row.at));
+    let mut sorted: Vec<_> =
+        free.filter_map(|(row, place)| Some((hashed(row)?, row.date, rank(row), place))).collect();
+    if sorted.is_empty() {
+        return;
+    }
+    sorted.par_sort_unstable();
+    let keys: HashSet<u64> = sorted.iter().map(|it| it.0).collect();
+    let mut unpaired = Unpaired((0..=sorted.len() as u32).collect());
+    // The same day first, for every row, so that none takes another's own.
+    for days in [0, NEAR_DAYS] {
+        for row in new {
+            let Some(key) = hashed(row).filter(|key| !taken.has(row.at) && keys.contains(key))
+            else {
+                continue;
+            };
+            let (from, to) = widened((row.date, row.date), days);
+            let mut at = unpaired.from(sorted.partition_point(|it| (it.0, it.1) < (key, from)));
+            let mut best = None;
+            for _ in 0..CANDIDATES {
+                let Some(&(_, date, rank, place)) =
+                    sorted.get(at).filter(|it| it.0 == key && it.1 <= to)
+                else {
+                    break;
+                };
+                let other = &old[place as usize];
+                if let Some(likeness) = likeness(other, row).filter(|it| *it >= least) {
+                    let apart = (date.days_since(row.date)).abs();
+                    best = best.max(Some((
+                        likeness,
+                        Reverse((count_differences(other, row), rank, apart, at)),
+                    )));
+                }
+                at = unpaired.from(at + 1);
+            }
+            let Some((likeness, Reverse((.., at)))) = best else { continue };
+            let other = &old[sorted[at].3 as usize];
+            unpaired.0[at] += 1;
+            [row.at, other.at].into_iter().for_each(|at| taken.set(at));
+            pairs.push(Pair {
+                new: row.into(),
+                old: other.into(),
+                likeness,
+                is_tied: are_tied(other, row),
+            });
+        }
+    }
+}
+
+/// For each place in a list, a place at or before the next that is not paired yet.
+struct Unpaired(Vec<u32>);
+
+impl Unpaired {
+    fn from(&mut self, mut at: usize) -> usize {
+        while self.0[at] as usize != at {
+            self.0[at] = self.0[self.0[at] as usize];
+            at = self.0[at] as usize;
+        }
+        at
+    }
+}
