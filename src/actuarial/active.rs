@@ -2,24 +2,32 @@
 
 use rust_decimal::Decimal;
 
-use super::career::{Career, Decrements, Earner, PayPath, Record, ServiceYear, earners};
-use super::exits::{Award, Leavers, Rules, Units};
-use super::model::{Group, Model};
+use super::career::{Career, Earner, PayPath, Record, earners};
+use super::decrements::{Decrements, Prospects, ServiceYear};
+use super::exits::{Award, Leavers, Rules};
+use super::group::Group;
+use super::model::Model;
+use super::part::Kind;
+use super::reach::Reach;
 use super::results::{Sums, Working, add_to, decimal};
 use super::run::{FirstYear, Run};
+use super::test_life::{TestLife, YearInService};
+use super::units::Units;
 use super::unvalued::Unvalued;
 use crate::money::dollars;
-use crate::plan::{CostMethod, Decrement};
+use crate::plan::{CostMethod, Decrement, MAX_AGE};
 
 /// The category of lump sums at the death of those who will have retired.
 const LUMP_SUM_DEATH: &str = "lump_sum_death";
 
+/// No career has a year further than this from the valuation.
+const SPAN: i32 = MAX_AGE + 2;
+
 pub(super) struct Plan<'m> {
     model: &'m Model<'m>,
     run: Run,
-    discount: f64,
-    /// The status that follows each decrement.
-    groups: [Group<'m>; 6],
+    /// By year, from `-SPAN`.
+    discounts: Vec<f64>,
     /// The benefits' names, then `LUMP_SUM_DEATH`.
     categories: Vec<&'m str>,
 }
@@ -32,7 +40,7 @@ struct Cost {
     normal_cost: f64,
 }
 
-/// The sums of those of one sex and age.
+/// The sums of those of one sex, age and class.
 struct Cohort<'m> {
     units: Units<'m>,
     costs: Vec<Cost>,
@@ -47,49 +55,71 @@ struct Cohort<'m> {
 /// Members who are alike but for their pay.
 struct ActiveCohort<'a> {
     career: Career,
+    prospects: Prospects,
     rules: &'a Rules<'a>,
     decrements: &'a Decrements<'a>,
     pay: PayPath,
     earners: Vec<Earner>,
+    /// Each member's contributions now: as recorded, or else as their past pay implies.
+    balances: Vec<f64>,
 }
 
-impl ActiveCohort<'_> {
-    fn path(&self, from: i32, first_year: FirstYear) -> Result<Vec<ServiceYear>, String> {
-        let may_retire = |year| self.rules.may_retire(self.career, year);
-        self.decrements.path(self.career, (from, first_year), may_retire)
+/// Which years of a career are walked, and what they count.
+#[derive(Clone, Copy, PartialEq)]
+enum Walk {
+    Ahead,
+    FromEntry,
+    /// The years ahead decide who gets what, and service and pay to date how much.
+    ToDate,
+}
+
+impl<'a> ActiveCohort<'a> {
+    fn new(
+        model: &Model,
+        rules: &'a Rules<'a>,
+        decrements: &'a Decrements<'a>,
+        alike: &[(Career, Record)],
+    ) -> Result<Self, String> {
+        let career = alike[0].0;
+        let last = decrements.last_year(career, 0);
+        let pay = PayPath::new(model, career, [career.entry() - rules.longest_average, last + 1])?;
+        let level = if rules.has_limit { f64::NEG_INFINITY } else { pay.uncapped() };
+        let earners = earners(alike.iter().map(|(_, record)| *record), level);
+        let implied =
+            |earner| (career.entry()..0).fold(0.0, |sum, year| pay.credited(earner, sum, year));
+        let balances = earners.iter().map(|it| it.balance.unwrap_or_else(|| implied(it))).collect();
+        let prospects = Prospects::new(model, career, last);
+        Ok(Self { career, prospects, rules, decrements, pay, earners, balances })
     }
 
-    /// Each member's contributions now: as recorded, or else as their past pay implies.
-    fn balances(&self) -> Vec<f64> {
-        let implied = |earner: &Earner| {
-            let credit = |sum, year| self.pay.credited(earner, sum, year);
-            (self.career.entry()..0).fold(0.0, credit)
-        };
-        self.earners
-            .iter()
-            .map(|earner| earner.balance.unwrap_or_else(|| implied(earner)))
-            .collect()
-    }
-
-    /// Calls `visit` with the year, the chance and the award of every exit along `path`.
+    /// Calls `visit` with the year, the decrement, the chance and the award of every exit.
     fn walk(
         &self,
         units: &mut Units,
-        (from, path): (i32, &[ServiceYear]),
-        (pay, mut balances): (&PayPath, Vec<f64>),
-        mut visit: impl FnMut(i32, f64, Award),
+        (walk, path): (Walk, &[ServiceYear]),
+        mut visit: impl FnMut(i32, Decrement, f64, Award),
     ) -> Result<(), String> {
-        let (career, earners) = (self.career, &self.earners[..]);
+        let Self { prospects, pay, earners, .. } = self;
+        let (from, mut balances) = match walk {
+            Walk::FromEntry => (self.career.entry(), vec![0.0; earners.len()]),
+            _ => (0, self.balances.clone()),
+        };
+        let is_to_date = walk == Walk::ToDate;
         for (service, year) in path.iter().zip(from..) {
-            let leavers = Leavers { career, year, pay, earners, balances: &balances };
+            let leavers =
+                Leavers { prospects, year, pay, earners, balances: &balances, is_to_date };
             for (chance, decrement) in service.exits.into_iter().zip(Decrement::ALL) {
                 if chance > 0.0 {
-                    let visit = |award| visit(year, chance, award);
+                    let visit = |award| visit(year, decrement, chance, award);
                     self.rules.award(units, &leavers, decrement, visit)?;
                 }
             }
             for (balance, earner) in balances.iter_mut().zip(earners) {
-                *balance = pay.credited(earner, *balance, year);
+                *balance = if is_to_date {
+                    pay.with_interest(*balance, 1)
+                } else {
+                    pay.credited(earner, *balance, year)
+                };
             }
         }
         Ok(())
@@ -99,60 +129,59 @@ impl ActiveCohort<'_> {
     fn earned(&self, year: i32) -> f64 {
         if year == 0 { 1.0 } else { self.career.service_in(0) / self.career.service_in(year) }
     }
+
+    fn pay_in(&self, year: i32) -> f64 {
+        self.earners
+            .iter()
+            .map(|earner| earner.count * self.pay.year(year).pensionable(earner))
+            .sum()
+    }
 }
 
 impl<'m> Plan<'m> {
     pub fn new(model: &'m Model<'m>, run: Run, discount: f64) -> Self {
         let names = model.assumptions.benefit.keys().map(String::as_str);
-        let groups = Decrement::ALL.map(|decrement| model.group_after(decrement));
-        Self { model, run, discount, groups, categories: names.chain([LUMP_SUM_DEATH]).collect() }
+        let discounts = (-SPAN..=SPAN).map(|year| discount.powi(year)).collect();
+        Self { model, run, discounts, categories: names.chain([LUMP_SUM_DEATH]).collect() }
     }
 
-    /// Values those of one sex and age, given in order.
-    pub fn value(&self, members: &[(Career, Record)]) -> Result<Sums, Unvalued> {
-        let life @ (_, age) = members[0].0.life();
-        let youngest = members.iter().map(|(career, _)| career.age_in(career.entry())).min();
-        let limits = self.model.tiers.0.iter().filter_map(|tier| tier.terms.retire_by_age);
-        let oldest = limits.map(|limit| limit.0).fold(age, i32::max) + 1;
+    fn discount(&self, year: i32) -> f64 {
+        self.discounts[(year + SPAN) as usize]
+    }
+
+    /// Values those of one sex, age and class, given in order. `trace` is for one row alone.
+    pub fn value(
+        &self,
+        members: &[(Career, Record)],
+        groups: &'m [Group<'m>; 6],
+        mut trace: Option<&mut TestLife>,
+    ) -> Result<Sums, Unvalued> {
+        let about = |career| move |reason| Unvalued { reason, career: Some(career) };
+        let (model, first) = (self.model, members[0].0);
+        if !model.retirement(first.class.tier, first.sex).is_possible() {
+            return Err(about(first)("no benefit of the basis is paid on their retirement".into()));
+        }
+        let rules = Rules::new(model, groups, first);
+        let decrements = Decrements::new(model, first).map_err(about(first))?;
         let mut cohort = Cohort {
-            units: Units::new(self.model, &self.groups, life, [youngest.unwrap_or(age), oldest]),
+            units: Units::new(model, groups, first.life(), self.discount(1)),
             costs: vec![Cost::default(); self.categories.len()],
             non_contributing: None,
             accumulated: [0.0; 2],
             term_cost: 0.0,
             deaths: 0.0,
-            working: vec![Working::default(); (oldest - age + 1) as usize],
+            working: vec![Working::default(); decrements.last_year(first, 0) as usize + 2],
         };
-        for tier in members.chunk_by(|a, b| a.0.tier == b.0.tier) {
-            let about = |career| move |reason| Unvalued { reason, career: Some(career) };
-            let first = tier[0].0;
-            let rules = Rules::new(self.model, &self.groups, first, self.discount);
-            if !rules.has_retirement() {
-                return Err(about(first)(
-                    "no benefit of the basis is paid on their retirement".into(),
-                ));
-            }
-            let decrements = Decrements::new(self.model, first).map_err(about(first))?;
-            for alike in tier.chunk_by(|a, b| a.0 == b.0) {
-                let cell = self.cell(&rules, &decrements, alike);
-                cell.and_then(|cell| self.add(&cell, &mut cohort)).map_err(about(alike[0].0))?;
-            }
+        for alike in members.chunk_by(|a, b| a.0 == b.0) {
+            let added = ActiveCohort::new(model, &rules, &decrements, alike).and_then(|cell| {
+                self.add(&cell, &mut cohort)?;
+                trace.as_mut().map_or(Ok(()), |life| self.trace(&cell, &mut cohort, life))
+            });
+            added.map_err(about(alike[0].0))?;
         }
-        Ok(self.sums(cohort, members)?)
-    }
-
-    fn cell<'a>(
-        &self,
-        rules: &'a Rules<'a>,
-        decrements: &'a Decrements<'a>,
-        alike: &[(Career, Record)],
-    ) -> Result<ActiveCohort<'a>, String> {
-        let career = alike[0].0;
-        let years = [career.entry() - rules.longest_average, decrements.last_year(career, 0) + 1];
-        let pay = PayPath::new(self.model, career, years)?;
-        let level = if rules.has_limit { f64::NEG_INFINITY } else { pay.uncapped() };
-        let earners = earners(alike.iter().map(|(_, record)| *record), level);
-        Ok(ActiveCohort { career, rules, decrements, pay, earners })
+        let mut reach = Reach::default();
+        reach.careers(first, &cohort.units, &rules, &decrements);
+        Ok(Sums { reached: reach.finish(), ..self.sums(cohort, members)? })
     }
 
     fn category(&self, award: &Award) -> usize {
@@ -161,30 +190,28 @@ impl<'m> Plan<'m> {
 
     fn add(&self, cell: &ActiveCohort, cohort: &mut Cohort) -> Result<(), String> {
         let career = cell.career;
-        let first_year = if career.inactive { FirstYear::All } else { self.run.first_year };
-        let (path, balances) = (cell.path(0, first_year)?, cell.balances());
+        let first_year = if career.class.inactive { FirstYear::All } else { self.run.first_year };
+        let path = cell.decrements.path(&cell.prospects, 0, first_year)?;
         let mut costs = vec![Cost::default(); self.categories.len()];
         // The value, in the year it falls due, of what one year of service earns.
         let mut yearly = vec![0.0; path.len()];
         let mut starts = Vec::new();
-        let pay = (&cell.pay, balances.clone());
-        cell.walk(&mut cohort.units, (0, &path), pay, |year, chance, award| {
+        cell.walk(&mut cohort.units, (Walk::Ahead, &path), |year, _, chance, award| {
             if award.insured {
                 return;
             }
             let (cost, value) = (&mut costs[self.category(&award)], chance * award.value);
-            let discount = self.discount.powi(year);
             let a_year = if year == 0 { 0.0 } else { value / career.service_in(year) };
-            cost.benefits += value * discount;
-            cost.liability += value * discount * cell.earned(year);
-            cost.normal_cost += a_year * discount;
+            cost.benefits += value * self.discount(year);
+            cost.liability += value * self.discount(year) * cell.earned(year);
+            cost.normal_cost += a_year * self.discount(year);
             yearly[year as usize] += a_year;
-            starts.push((award.unit, year as usize, chance * award.amount));
+            starts.push((award.unit, chance * award.amount));
         })?;
-        for (unit, year, amount) in starts {
-            cohort.units.all[unit].joining[year] += amount;
+        for (unit, amount) in starts {
+            cohort.units.all[unit].joining += amount;
         }
-        if career.inactive {
+        if career.class.inactive {
             let value: f64 = costs.iter().map(|cost| cost.benefits).sum();
             *cohort.non_contributing.get_or_insert(0.0) += value;
             cohort.accumulated[usize::from(career.vested)] += value;
@@ -195,7 +222,7 @@ impl<'m> Plan<'m> {
                 let mut later = 0.0;
                 for (working, due) in cohort.working.iter_mut().zip(yearly).rev() {
                     working.normal_cost += later;
-                    later = self.discount * (later + due);
+                    later = self.discount(1) * (later + due);
                 }
             }
             CostMethod::EntryAgeNormal => self.level_from_entry(cell, &path, &mut costs, cohort)?,
@@ -205,9 +232,19 @@ impl<'m> Plan<'m> {
             sum.liability += cost.liability;
             sum.normal_cost += cost.normal_cost;
         }
-        add_pay(cell, &path, &mut cohort.working);
-        self.add_accumulated(cell, &path, balances.clone(), cohort)?;
-        self.add_first_year(cell, balances, cohort)
+        for ((working, service), year) in cohort.working.iter_mut().zip(&path).zip(0..) {
+            let (pay, terms) = (cell.pay_in(year) * service.working, cell.pay.year(year));
+            working.payroll += pay;
+            working.contributions += pay * terms.contribution_rate;
+            working.offsetting += pay * terms.offset_rate;
+        }
+        let accumulated = &mut cohort.accumulated[usize::from(career.vested)];
+        cell.walk(&mut cohort.units, (Walk::ToDate, &path), |year, _, chance, award| {
+            if !award.insured {
+                *accumulated += chance * award.value * self.discount(year);
+            }
+        })?;
+        self.add_first_year(cell, cohort)
     }
 
     /// Entry age normal: the level share of pay that, paid from entry, meets each benefit.
@@ -221,15 +258,14 @@ impl<'m> Plan<'m> {
         let pay_in = |service: &ServiceYear, year| service.working * cell.pay.year(year).scale;
         let future_pay = |path: &[ServiceYear], from: i32| -> f64 {
             let years = path.iter().zip(from..);
-            years.map(|(service, year)| pay_in(service, year) * self.discount.powi(year)).sum()
+            years.map(|(service, year)| pay_in(service, year) * self.discount(year)).sum()
         };
         let entry = cell.career.entry();
-        let career = cell.path(entry, FirstYear::All)?;
+        let career = cell.decrements.path(&cell.prospects, entry, FirstYear::All)?;
         let mut at_entry = vec![0.0; costs.len()];
-        let pay = (&cell.pay, vec![0.0; cell.earners.len()]);
-        cell.walk(&mut cohort.units, (entry, &career), pay, |year, chance, award| {
+        cell.walk(&mut cohort.units, (Walk::FromEntry, &career), |year, _, chance, award| {
             if !award.insured {
-                at_entry[self.category(&award)] += chance * award.value * self.discount.powi(year);
+                at_entry[self.category(&award)] += chance * award.value * self.discount(year);
             }
         })?;
         let (career_pay, pay_to_come) = (future_pay(&career, entry), future_pay(path, 0));
@@ -246,52 +282,68 @@ impl<'m> Plan<'m> {
         Ok(())
     }
 
-    /// The unit credit liability with no further raises.
-    fn add_accumulated(
-        &self,
-        cell: &ActiveCohort,
-        path: &[ServiceYear],
-        balances: Vec<f64>,
-        cohort: &mut Cohort,
-    ) -> Result<(), String> {
-        let sum = &mut cohort.accumulated[usize::from(cell.career.vested)];
-        let pay = (&cell.pay.frozen(), balances);
-        cell.walk(&mut cohort.units, (0, path), pay, |year, chance, award| {
-            if !award.insured {
-                *sum += chance * award.value * self.discount.powi(year) * cell.earned(year);
-            }
-        })
-    }
-
     /// The coming year's expected deaths, and its cost of the insured benefits.
-    fn add_first_year(
-        &self,
-        cell: &ActiveCohort,
-        balances: Vec<f64>,
-        cohort: &mut Cohort,
-    ) -> Result<(), String> {
-        let career = cell.career;
-        if cell.decrements.last_year(career, 0) == 0 {
+    fn add_first_year(&self, cell: &ActiveCohort, cohort: &mut Cohort) -> Result<(), String> {
+        if cell.decrements.last_year(cell.career, 0) == 0 {
             return Ok(());
         }
-        let rates = cell.decrements.rates(career, 0, cell.rules.may_retire(career, 0))?;
+        let rates = cell.decrements.rates(&cell.prospects, 0)?;
         let heads: f64 = cell.earners.iter().map(|earner| earner.count).sum();
         let deaths = [Decrement::OrdinaryDeath, Decrement::AccidentalDeath];
         cohort.deaths += heads * deaths.iter().map(|death| rates[*death as usize]).sum::<f64>();
-        let at_start = self.model.assumptions.conventions.decrements.at_start();
-        let exits =
-            |share: f64| ServiceYear { exits: rates.map(|rate| rate * share), working: 0.0 };
-        let path = [exits(at_start), exits(1.0 - at_start)];
-        cell.walk(&mut cohort.units, (0, &path), (&cell.pay, balances), |year, chance, award| {
+        let mut path = [ServiceYear::default(); 2];
+        for (at, (rate, at_start)) in rates.into_iter().zip(cell.decrements.at_start).enumerate() {
+            [path[0].exits[at], path[1].exits[at]] = [rate * at_start, rate * (1.0 - at_start)];
+        }
+        cell.walk(&mut cohort.units, (Walk::Ahead, &path), |year, _, chance, award| {
             if award.insured {
-                cohort.term_cost += chance * award.value * self.discount.powi(year);
+                cohort.term_cost += chance * award.value * self.discount(year);
             }
         })
     }
 
+    /// Writes down the years of a cell that has been added alone.
+    fn trace(
+        &self,
+        cell: &ActiveCohort,
+        cohort: &mut Cohort,
+        life: &mut TestLife,
+    ) -> Result<(), String> {
+        let path = cell.decrements.path(&cell.prospects, 0, FirstYear::All)?;
+        let (earner, mut account) = (&cell.earners[0], cell.balances[0]);
+        for ((service, working), year) in path.iter().zip(&cohort.working).zip(0..) {
+            life.service.push(YearInService {
+                service: cell.career.service_in(year),
+                pay: cell.pay_in(year),
+                account: account * earner.count,
+                serving: service.serving,
+                rates: service.rates,
+                expected_pay: working.payroll,
+                normal_cost: working.normal_cost,
+            });
+            account = cell.pay.credited(earner, account, year);
+        }
+        let mut awards = Vec::new();
+        cell.walk(&mut cohort.units, (Walk::Ahead, &path), |year, by, chance, award| {
+            awards.push((year, by, chance, award));
+        })?;
+        for (year, by, chance, award) in awards.into_iter().filter(|it| !it.3.insured) {
+            let benefit = self.categories[self.category(&award)].to_owned();
+            let (exit, unit) =
+                (life.exits.entry((year, by, benefit)).or_default(), &cohort.units.all[award.unit]);
+            (exit.chance, exit.value) = (chance, exit.value + award.value);
+            if award.is_principal {
+                exit.amount += award.amount;
+                exit.start_age = (unit.part.kind != Kind::LumpSum)
+                    .then(|| unit.age.max(unit.part.term.start_age.into()));
+            }
+        }
+        Ok(())
+    }
+
     fn sums(&self, cohort: Cohort, members: &[(Career, Record)]) -> Result<Sums, String> {
-        let mut sums = Sums { working: cohort.working, ..Sums::default() };
-        cohort.units.pay(&mut sums.payments);
+        let mut sums =
+            Sums { working: cohort.working, payments: cohort.units.payments(), ..Sums::default() };
         let values = &mut sums.values;
         for (name, cost) in self.categories.iter().zip(cohort.costs) {
             if cost.benefits != 0.0 || cost.normal_cost != 0.0 {
@@ -311,23 +363,12 @@ impl<'m> Plan<'m> {
             add_to(&mut values.accumulated, name, decimal(value)?)?;
         }
         values.term_cost = decimal(cohort.term_cost)?;
-        let contributing = members.iter().filter(|(career, _)| !career.inactive);
+        let contributing = members.iter().filter(|(career, _)| !career.class.inactive);
         values.payroll =
             dollars(contributing.map(|(_, record)| i128::from(record.pay)).sum::<i128>());
         if values.payroll != Decimal::ZERO || cohort.deaths > 0.0 {
             values.expected_deaths.insert("active".into(), cohort.deaths);
         }
         Ok(sums)
-    }
-}
-
-fn add_pay(cell: &ActiveCohort, path: &[ServiceYear], years: &mut [Working]) {
-    for ((working, service), year) in years.iter_mut().zip(path).zip(0..) {
-        let terms = cell.pay.year(year);
-        let pay: f64 = cell.earners.iter().map(|e| e.count * terms.pensionable(e)).sum();
-        let pay = pay * service.working;
-        working.payroll += pay;
-        working.contributions += pay * terms.contribution_rate;
-        working.offsetting += pay * terms.offset_rate;
     }
 }

@@ -1,174 +1,167 @@
-//! Payments that depend on one or two lives.
+//! Payments that depend on one or two lives, as the amounts expected in each year.
 //!
 //! A year's payments are split between its start and its end, which is the two-term approximation
-//! written as cash flows. Present values and expected payments then come from the same steps.
+//! written as cash flows. Present values and expected payments then come from the same numbers.
 
-use crate::plan::MAX_AGE;
+use super::increase::Index;
 
-/// Ages run past `MAX_AGE` because a younger spouse outlives the member's table.
-const LAST_STEP: i32 = 2 * MAX_AGE;
+/// The chance of being alive at the start of each year; none after the last.
+pub(super) struct Survival(Vec<f64>);
 
-/// A life's rates of death, looked up by the member's age.
-#[derive(Clone, Copy)]
-pub(super) struct Life<'a> {
-    pub rates: &'a [f64],
-    /// This life's age less the member's.
-    pub older_by: i32,
-}
+impl Survival {
+    /// `rates` are those of death, year by year. Nobody outlives them.
+    pub fn of(rates: impl Iterator<Item = f64>) -> Self {
+        let mut alive = 1.0;
+        let later = rates.map(|rate| {
+            alive *= 1.0 - rate;
+            alive
+        });
+        Self(std::iter::once(1.0).chain(later.take_while(|alive| *alive != 0.0)).collect())
+    }
 
-impl Life<'_> {
-    fn dies(&self, member_age: i32) -> f64 {
-        let age = usize::try_from(member_age + self.older_by);
-        age.map_or(f64::NAN, |age| self.rates.get(age).copied().unwrap_or(1.0))
+    pub fn at(&self, year: usize) -> f64 {
+        self.0.get(year).copied().unwrap_or(0.0)
+    }
+
+    fn dies(&self, year: usize) -> f64 {
+        self.at(year) - self.at(year + 1)
+    }
+
+    fn years(&self) -> usize {
+        self.0.len()
     }
 }
 
-/// When an annuity of 1 a year is paid, by the member's age.
+/// When an annuity of 1 a year is paid, in years from now.
 #[derive(Clone, Copy)]
 pub(super) struct Schedule {
-    pub start_age: i32,
-    pub end_age: i32,
-    /// Compounds on each anniversary once payment has started.
-    pub increase: f64,
+    pub start: usize,
+    pub end: usize,
+    /// Until then, payments that have started are made whether or not the member lives.
+    pub certain_until: usize,
     /// The share of a year's payments placed at its end.
     pub at_end: f64,
+    pub index: Index,
 }
 
 impl Schedule {
-    pub const FOR_LIFE: i32 = LAST_STEP;
+    pub const FOR_LIFE: usize = usize::MAX;
 
-    fn growth(&self, age: i32) -> f64 {
-        if age >= self.start_age { 1.0 + self.increase } else { 1.0 }
+    /// A year's payments of `amount`, given the chance of being paid at its start and at its end.
+    fn split(&self, amount: f64, [at_start, at_end]: [f64; 2]) -> [f64; 2] {
+        [amount * (1.0 - self.at_end) * at_start, amount * self.at_end * at_end]
+    }
+
+    /// Payments in each year from the start until `until`, with the chances that `paid` gives.
+    fn flow(&self, until: usize, paid: impl Fn(usize) -> [f64; 2]) -> Flow {
+        let year = |year| match year >= self.start {
+            true => self.split(self.index.in_year(year), paid(year)),
+            false => [0.0; 2],
+        };
+        Flow((0..until.min(self.end)).map(year).collect())
     }
 }
 
-/// One year of a stream. `first` is the state it begins in, and `second` is widowhood.
-#[derive(Clone, Copy, Default)]
-struct Step {
-    stays_first: f64,
-    moves: f64,
-    stays_second: f64,
-    /// Paid at the year's start and end, for each 1 in that state at its start.
-    first_pays: [f64; 2],
-    second_pays: [f64; 2],
-}
+/// What is expected at the start and at the end of each year from now.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Flow(pub Vec<[f64; 2]>);
 
-impl Step {
-    /// Nothing is paid in or after a year like this.
-    fn is_last(&self) -> bool {
-        self.stays_first == 0.0 && self.moves == 0.0 && self.stays_second == 0.0
+impl Flow {
+    /// 1, paid at the start of `year`.
+    pub fn lump_sum(year: usize) -> Self {
+        let mut years = vec![[0.0; 2]; year];
+        years.push([1.0, 0.0]);
+        Self(years)
     }
-}
 
-/// A unit benefit, for each age of the member from `from` on.
-pub(super) struct Stream {
-    from: i32,
-    steps: Vec<Step>,
-}
-
-impl Stream {
-    /// `through` is the last age at which anyone may join the stream.
-    fn of(from: i32, through: i32, step: impl Fn(i32) -> Step) -> Self {
-        let mut steps = Vec::new();
-        for age in from..LAST_STEP {
-            let step = step(age);
-            steps.push(step);
-            if age >= through && step.is_last() {
-                break;
+    /// A life annuity, which may be deferred, temporary or guaranteed.
+    pub fn annuity(life: &Survival, schedule: Schedule) -> Self {
+        schedule.flow(life.years().max(schedule.certain_until), |year| {
+            match year < schedule.certain_until {
+                true => [life.at(schedule.start); 2],
+                false => [life.at(year), life.at(year + 1)],
             }
-        }
-        Self { from, steps }
-    }
-
-    /// A life annuity, which may be deferred or temporary.
-    pub fn annuity([from, through]: [i32; 2], life: Life, schedule: Schedule) -> Self {
-        Self::of(from, through, |age| {
-            if age >= schedule.end_age {
-                return Step::default();
-            }
-            let lives = 1.0 - life.dies(age);
-            let due = if age >= schedule.start_age { 1.0 } else { 0.0 };
-            let first_pays = [due * (1.0 - schedule.at_end), due * schedule.at_end * lives];
-            Step { stays_first: lives * schedule.growth(age), first_pays, ..Step::default() }
         })
     }
 
-    /// The same, with the amount multiplied by `raise(age)` at the end of each year.
-    pub fn raised(mut self, raise: impl Fn(i32) -> f64) -> Self {
-        for (step, age) in self.steps.iter_mut().zip(self.from..) {
-            step.stays_first *= raise(age);
+    /// An annuity to `member` once `spouse` has died.
+    pub fn pop_up([member, spouse]: [&Survival; 2], schedule: Schedule) -> Self {
+        let alone = |year| member.at(year) * (1.0 - spouse.at(year));
+        schedule.flow(member.years(), |year| [alone(year), alone(year + 1)])
+    }
+
+    /// A life annuity to `spouse` after the death of `member` in year `covered_from` or later. It
+    /// takes the increases of the member's lifetime only if it `follows` the member's allowance.
+    pub fn reversion(
+        [member, spouse]: [&Survival; 2],
+        schedule: Schedule,
+        (covered_from, follows): (usize, bool),
+    ) -> Self {
+        let index = schedule.index;
+        // The chance that the member has died, by the increases that the spouse has had.
+        let mut widowed: Vec<(usize, f64)> = Vec::new();
+        let year = |year: usize| {
+            let is_covered = (covered_from..schedule.end).contains(&year);
+            let dies = if is_covered { member.dies(year) } else { 0.0 };
+            let [now, next] =
+                [year, year + 1].map(|year| if follows { index.count(year) } else { 0 });
+            let due: f64 = widowed.iter().map(|(had, chance)| chance * index.after(*had)).sum();
+            let chances =
+                [due * spouse.at(year), (due + dies * index.after(now)) * spouse.at(year + 1)];
+            if index.is_due_to_survivor(year) {
+                widowed.iter_mut().for_each(|(had, _)| *had += 1);
+            }
+            match widowed.last_mut() {
+                Some((had, chance)) if *had == next => *chance += dies,
+                _ => widowed.push((next, dies)),
+            }
+            let is_guaranteed = (schedule.start..schedule.certain_until).contains(&year);
+            if is_guaranteed { [0.0; 2] } else { schedule.split(1.0, chances) }
+        };
+        Self((0..spouse.years()).map(year).collect())
+    }
+
+    /// `amount(year)` at death, half at each end of the year.
+    pub fn insurance(life: &Survival, amount: impl Fn(usize) -> f64) -> Self {
+        Self((0..life.years()).map(|year| [life.dies(year) * amount(year) / 2.0; 2]).collect())
+    }
+
+    /// The same, with the amount multiplied by `raise(year)` at the end of each year.
+    pub fn raised(mut self, raise: impl Fn(usize) -> f64) -> Self {
+        let mut level = 1.0;
+        for (year, paid) in self.0.iter_mut().enumerate() {
+            *paid = paid.map(|amount| amount * level);
+            level *= raise(year);
         }
         self
     }
 
-    /// A life annuity to `spouse` after the death of `member` at `covered_from` or later. It
-    /// takes the increases of the member's lifetime only if it `follows` the member's allowance.
-    pub fn reversion(
-        [from, through]: [i32; 2],
-        [member, spouse]: [Life; 2],
-        schedule: Schedule,
-        (covered_from, follows): (i32, bool),
-    ) -> Self {
-        Self::of(from, through, |age| {
-            let (dies, survives) = (member.dies(age), 1.0 - spouse.dies(age));
-            let covered = (covered_from..schedule.end_age).contains(&age);
-            let widowed = if covered { dies * survives } else { 0.0 };
-            let growth = if follows { schedule.growth(age) } else { 1.0 };
-            Step {
-                stays_first: (1.0 - dies) * survives * growth,
-                moves: widowed * growth,
-                stays_second: survives * (1.0 + schedule.increase),
-                first_pays: [0.0, schedule.at_end * widowed],
-                second_pays: [1.0 - schedule.at_end, schedule.at_end * survives],
-            }
-        })
+    /// With `credit` times what is due before year `until` kept in an account, and paid then.
+    pub fn banked(mut self, until: usize, credit: f64, interest: f64) -> Self {
+        self.0.resize(self.0.len().max(until + 1), [0.0; 2]);
+        let deposit = |account: f64, paid: &mut [f64; 2]| {
+            let [start, end] = std::mem::take(paid);
+            (account + credit * start) * (1.0 + interest) + credit * end
+        };
+        let account = self.0[..until].iter_mut().fold(0.0, deposit);
+        self.0[until][0] += account;
+        self
     }
 
-    /// `amount(age)` at death, half at each end of the year.
-    pub fn insurance([from, through]: [i32; 2], life: Life, amount: impl Fn(i32) -> f64) -> Self {
-        Self::of(from, through, |age| {
-            let dies = life.dies(age);
-            let first_pays = [dies * amount(age) / 2.0; 2];
-            Step { stays_first: 1.0 - dies, first_pays, ..Step::default() }
-        })
+    pub fn times(mut self, factor: f64) -> Self {
+        self.0.as_flattened_mut().iter_mut().for_each(|amount| *amount *= factor);
+        self
     }
 
-    /// 1, paid at once.
-    pub fn lump_sum([from, through]: [i32; 2]) -> Self {
-        Self::of(from, through, |_| Step { first_pays: [1.0, 0.0], ..Step::default() })
-    }
-
-    /// The present value on joining at each age from the first; NaN where a rate is missing.
-    pub fn values(&self, discount: f64) -> Vec<f64> {
-        let mut values = vec![0.0; self.steps.len()];
-        let (mut first, mut second) = (0.0, 0.0);
-        for (step, value) in self.steps.iter().zip(&mut values).rev() {
-            let later = step.first_pays[1] + step.stays_first * first + step.moves * second;
-            first = step.first_pays[0] + discount * later;
-            second =
-                step.second_pays[0] + discount * (step.second_pays[1] + step.stays_second * second);
-            *value = first;
+    /// Adds `amount` times `other`, which begins `from` years later.
+    pub fn add(&mut self, other: &Self, amount: f64, from: usize) {
+        self.0.resize(self.0.len().max(from + other.0.len()), [0.0; 2]);
+        for (sum, [start, end]) in self.0[from..].iter_mut().zip(&other.0) {
+            *sum = [sum[0] + amount * start, sum[1] + amount * end];
         }
-        values
     }
 
-    /// Adds the expected payments, by year from `age`, of the amounts that join in each year.
-    pub fn pay(&self, age: i32, joining: &[f64], payments: &mut Vec<[f64; 2]>) {
-        let steps = self.steps.get((age - self.from) as usize..).unwrap_or_default();
-        if payments.len() < steps.len() {
-            payments.resize(steps.len(), [0.0; 2]);
-        }
-        let (mut first, mut second) = (0.0, 0.0);
-        for (year, (step, paid)) in steps.iter().zip(payments).enumerate() {
-            first += joining.get(year).copied().unwrap_or(0.0);
-            if first == 0.0 && second == 0.0 {
-                continue;
-            }
-            for (side, paid) in paid.iter_mut().enumerate() {
-                *paid += first * step.first_pays[side] + second * step.second_pays[side];
-            }
-            second = first * step.moves + second * step.stays_second;
-            first *= step.stays_first;
-        }
+    pub fn value(&self, discount: f64) -> f64 {
+        self.0.iter().rev().fold(0.0, |later, [start, end]| start + discount * (end + later))
     }
 }

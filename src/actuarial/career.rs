@@ -1,21 +1,38 @@
 //! The years ahead of active members who are alike but for their pay: what they will earn and
-//! pay in, and how likely they are to leave.
+//! pay in.
 
 use super::model::Model;
-use super::run::FirstYear;
 use super::{Person, Role};
 use crate::money::Cents;
 use crate::plan::keys::Terms;
-use crate::plan::{Band, ByYear, CensusPay, Decrement, Interpolation, Sex, Share, Tier};
+use crate::plan::{ByYear, CensusPay, Sex, Share, Tier};
+
+/// What decides which keys apply to a member.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Class {
+    pub tier: u8,
+    /// Their status's position among the model's classes, if any key may be for it.
+    status: Option<u16>,
+    pub inactive: bool,
+}
+
+impl Class {
+    /// What keys for their pensions may be under, narrowest first.
+    pub fn names<'m>(self, model: &'m Model) -> Vec<&'m str> {
+        let like = if self.inactive { "inactive" } else { "active" };
+        let status = self.status.map(|at| model.classes[usize::from(at)]).filter(|it| *it != like);
+        let tier = (self.tier > 0).then(|| model.tier(self.tier).name.as_str());
+        [status, tier, Some(like)].into_iter().flatten().collect()
+    }
+}
 
 /// Everything about a member that probabilities and rules depend on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Career {
     pub sex: Sex,
     age: i16,
-    pub tier: u8,
+    pub class: Class,
     months: i16,
-    pub inactive: bool,
     pub vested: bool,
 }
 
@@ -25,13 +42,14 @@ impl Career {
         if !(0..=age * 12).contains(&months) {
             return Err(format!("{} years of service cannot be earned by age {age}", months / 12));
         }
+        let tier = model.tier_of(person);
+        let status = model.classes.binary_search(&person.status).ok().map(|at| at as u16);
         Ok(Self {
             sex,
             age: age as i16,
-            tier: model.tier_of(person) as u8,
+            class: Class { tier, status, inactive: person.role == Role::Inactive },
             months: months as i16,
-            inactive: person.role == Role::Inactive,
-            vested: model.is_vested(person, (sex, age)),
+            vested: model.is_vested(person, tier, (sex, age)),
         })
     }
 
@@ -47,9 +65,20 @@ impl Career {
         f64::from((i32::from(self.months) + 12 * year).max(0)) / 12.0
     }
 
-    /// The year of entry, counted from the valuation: zero or less.
+    /// The year in which they entered, counted from the valuation: zero or less.
     pub fn entry(self) -> i32 {
-        -(i32::from(self.months) + 6) / 12
+        -(i32::from(self.months) + 11) / 12
+    }
+
+    /// How much of `year` is in their service: all of it, but for the year of entry.
+    pub fn part_of(self, year: i32) -> f64 {
+        f64::from((i32::from(self.months) + 12 * (year + 1)).clamp(0, 12)) / 12.0
+    }
+
+    /// How many years below a table's first age a member may be at `age`. Tables start at about 18,
+    /// and an age at entry is only implied.
+    pub fn grace(age_now: i32, age: i32) -> i32 {
+        if age < age_now.max(21) { 10 } else { 0 }
     }
 }
 
@@ -63,8 +92,8 @@ pub(super) struct Record {
 
 impl Record {
     pub fn of(model: &Model, person: &Person, career: Career) -> Result<Self, String> {
-        let pay = person.final_pay.filter(|_| career.inactive).unwrap_or(person.amount);
-        let refund_only = career.inactive && !career.vested && person.contributions.is_some();
+        let pay = person.final_pay.filter(|_| career.class.inactive).unwrap_or(person.amount);
+        let refund_only = career.class.inactive && !career.vested && person.contributions.is_some();
         if pay <= 0 && !refund_only {
             let mut rules = model.assumptions.benefit.values().flat_map(|rules| &rules.0);
             if rules.any(|rule| rule.depends_on_pay()) {
@@ -119,6 +148,8 @@ pub(super) struct PayYear {
     cap: f64,
     pub contribution_rate: f64,
     pub offset_rate: f64,
+    /// What 1 of pay adds to the member's account by the year's end.
+    credit: f64,
 }
 
 impl PayYear {
@@ -129,7 +160,6 @@ impl PayYear {
 }
 
 /// Pay in each year, counted from the valuation.
-#[derive(Clone)]
 pub(super) struct PayPath {
     first: i32,
     /// The year whose pay the census gives.
@@ -140,18 +170,24 @@ pub(super) struct PayPath {
 
 impl PayPath {
     pub fn new(model: &Model, career: Career, [first, last]: [i32; 2]) -> Result<Self, String> {
-        let (salary, terms) =
-            (&model.assumptions.salary, &model.tiers.0[usize::from(career.tier)].terms);
-        if salary.increase.is_none() && !career.inactive {
+        let salary = &model.assumptions.salary;
+        let Tier { name: tier, terms, .. } = model.tier(career.class.tier);
+        let merit = salary.merit.iter().flat_map(|bands| &bands.0);
+        let merit: Vec<_> = merit.filter(|band| band.0.when.admit(tier, career.sex)).collect();
+        if salary.increase.is_none() && merit.is_empty() && !career.class.inactive {
             return Err("the basis has no salary.increase; set it to 0 if pay is level".into());
         }
         let raise = |year: i32| {
-            let service = career.service_in(year) as i32;
+            let (age, service) = (career.age_in(year), career.service_in(year));
             let raise = salary.increase.as_ref().map_or(0.0, |by| by.at(model.fiscal_year + year))
-                + salary.merit_by_service.as_ref().map_or(0.0, |by| by.at(service))
-                + salary.merit_by_age.as_ref().map_or(0.0, |by| by.linear(career.age_in(year)));
-            if career.inactive { 1.0 } else { (1.0 + raise).max(0.01) }
+                + salary.merit_by_service.as_ref().map_or(0.0, |by| by.at(service as i32))
+                + salary.merit_by_age.as_ref().map_or(0.0, |by| by.linear(age))
+                + merit.iter().find_map(|band| band.at(age, service)).unwrap_or(0.0);
+            if career.class.inactive { 1.0 } else { (1.0 + raise).max(0.01) }
         };
+        let refund_interest = terms.refund_interest.unwrap_or_default().float;
+        let earning = terms.interest_from.map_or(0.0, |from| from.at_start());
+        let by_year_end = (1.0 + refund_interest).powf(earning);
         let mut scale = 1.0;
         let pay_year = |year: i32| {
             scale *= raise(year);
@@ -159,10 +195,16 @@ impl PayPath {
             let rate = |rates: &ByYear<Share>| rates.at(fiscal_year);
             let contribution_rate = terms.contribution_rate.as_ref().map_or(0.0, rate);
             let offset_rate = terms.offset_rate.as_ref().map_or(1.0, rate).min(contribution_rate);
-            PayYear { scale, cap: pay_cap(terms, fiscal_year), contribution_rate, offset_rate }
+            let credit = contribution_rate * career.part_of(year) * by_year_end;
+            PayYear {
+                scale,
+                cap: pay_cap(terms, fiscal_year),
+                contribution_rate,
+                offset_rate,
+                credit,
+            }
         };
         let census = if salary.census == CensusPay::YearEnded { -1 } else { 0 };
-        let refund_interest = terms.refund_interest.unwrap_or_default().float;
         let mut path =
             Self { first, census, refund_interest, years: (first..=last).map(pay_year).collect() };
         let level = path.year(census).scale;
@@ -172,15 +214,6 @@ impl PayPath {
 
     pub fn year(&self, year: i32) -> &PayYear {
         &self.years[(year - self.first) as usize]
-    }
-
-    /// The same with no raise after the census, in pay or in its cap.
-    pub fn frozen(&self) -> Self {
-        let (mut frozen, now) = (self.clone(), *self.year(self.census));
-        for year in &mut frozen.years[(self.census - self.first) as usize..] {
-            (year.scale, year.cap) = (now.scale, now.cap);
-        }
-        frozen
     }
 
     /// The highest census pay that never reaches the cap.
@@ -194,10 +227,15 @@ impl PayPath {
         sum / f64::from(years)
     }
 
-    /// A balance of contributions a year on. A year's own earn interest from its end.
+    /// A balance after `years` with nothing paid in.
+    pub fn with_interest(&self, balance: f64, years: i32) -> f64 {
+        balance * (1.0 + self.refund_interest).powi(years)
+    }
+
+    /// A balance of contributions a year on.
     pub fn credited(&self, earner: &Earner, balance: f64, year: i32) -> f64 {
         let year = self.year(year);
-        balance * (1.0 + self.refund_interest) + year.contribution_rate * year.pensionable(earner)
+        balance * (1.0 + self.refund_interest) + year.credit * year.pensionable(earner)
     }
 
     /// Pay in the next census as a multiple of this one's.
@@ -217,120 +255,4 @@ fn pay_cap(terms: &Terms, fiscal_year: i32) -> f64 {
     let Some(caps) = &terms.pay_cap else { return f64::INFINITY };
     let growth = 1.0 + terms.pay_cap_increase.map_or(0.0, |increase| increase.float);
     caps.at(fiscal_year) * growth.powi((fiscal_year - caps.last_key()).max(0))
-}
-
-/// One year in service, for someone who was there at the start of the path.
-#[derive(Clone, Copy, Default)]
-pub(super) struct ServiceYear {
-    /// The chance of leaving at the year's start, by decrement.
-    pub exits: [f64; 6],
-    /// The chance of being paid for the year.
-    pub working: f64,
-}
-
-/// The rates of leaving, for one sex and tier.
-pub(super) struct Decrements<'m> {
-    model: &'m Model<'m>,
-    bands: [Vec<&'m Band>; 6],
-    pub retire_by_age: i32,
-}
-
-impl<'m> Decrements<'m> {
-    pub fn new(model: &'m Model<'m>, career: Career) -> Result<Self, String> {
-        let Tier { name: tier, terms, .. } = &model.tiers.0[usize::from(career.tier)];
-        let retire_by_age = terms.retire_by_age.ok_or(
-            "the basis has no active.retire_by_age, the age by which everyone has left service",
-        )?;
-        let bands = Decrement::ALL.map(|decrement| {
-            let bands = model.assumptions.decrement.get(&decrement).into_iter();
-            bands.flat_map(|bands| &bands.0).filter(|b| b.when.admit(tier, career.sex)).collect()
-        });
-        Ok(Self { model, bands, retire_by_age: retire_by_age.0 })
-    }
-
-    /// The year in which the last of them leaves.
-    pub fn last_year(&self, career: Career, from: i32) -> i32 {
-        if career.inactive { from } else { (self.retire_by_age - career.age_in(0)).max(from) }
-    }
-
-    /// The chance of leaving by each decrement in `year`, for someone in service at its start.
-    pub fn rates(&self, career: Career, year: i32, may_retire: bool) -> Result<[f64; 6], String> {
-        let (age, service) = (career.age_in(year), career.service_in(year));
-        let mut rates = [0.0; 6];
-        let mut left = 1.0_f64;
-        for (decrement, bands) in Decrement::ALL.into_iter().zip(&self.bands) {
-            let band = bands.iter().find(|band| band.when.hold_at(age, service));
-            let is_closed = match decrement {
-                Decrement::Retirement => !may_retire,
-                _ => may_retire && band.is_some_and(|band| band.until_retirement),
-            };
-            if let Some(band) = band.filter(|_| !is_closed) {
-                rates[decrement as usize] = self.rate(band, career, year)?.min(left);
-                left -= rates[decrement as usize];
-            }
-        }
-        Ok(rates)
-    }
-
-    fn rate(&self, band: &'m Band, career: Career, year: i32) -> Result<f64, String> {
-        let age = career.age_in(year);
-        let by_age = band.by_age.as_ref().map(|rates| (rates, age));
-        let by_service = band.by_service.as_ref().map(|r| (r, career.service_in(year) as i32));
-        let rate = match (by_age.or(by_service), &band.mortality) {
-            (Some((rates, at)), _) if band.interpolate == Some(Interpolation::Linear) => {
-                rates.linear(at)
-            }
-            (Some((rates, at)), _) => rates.at(at),
-            (None, Some(name)) => {
-                let table = self.model.table(name, career.sex);
-                let rate = table.map(|table| table.cohort(career.age_in(0))[age as usize]);
-                rate.filter(|rate| !rate.is_nan()).ok_or_else(|| {
-                    format!("mortality.{name} ({}) has no rate at age {age}", career.sex.name())
-                })?
-            }
-            (None, None) => band.rate.unwrap_or_default().float,
-        };
-        Ok(rate * band.multiplier.map_or(1.0, |by| by.float))
-    }
-
-    /// Each year from `from` until everyone has left.
-    pub fn path(
-        &self,
-        career: Career,
-        (from, first_year): (i32, FirstYear),
-        may_retire: impl Fn(i32) -> bool,
-    ) -> Result<Vec<ServiceYear>, String> {
-        let mut path = vec![ServiceYear::default()];
-        let mut serving = 1.0;
-        for year in from.. {
-            let is_last = year >= self.last_year(career, from);
-            let (mut rates, mut at_start) = ([0.0; 6], 1.0);
-            if is_last {
-                let by =
-                    if may_retire(year) { Decrement::Retirement } else { Decrement::Termination };
-                rates[by as usize] = 1.0;
-            } else {
-                rates = self.rates(career, year, may_retire(year))?;
-                at_start = self.model.assumptions.conventions.decrements.at_start();
-            }
-            let is_masked = year == from && first_year != FirstYear::All;
-            for (rate, decrement) in rates.iter_mut().zip(Decrement::ALL) {
-                if is_masked && first_year != FirstYear::Only(decrement.cause()) {
-                    *rate = 0.0;
-                }
-            }
-            let (leaving, position): (f64, _) = (rates.iter().sum(), path.len() - 1);
-            path[position].working = serving * (1.0 - at_start * leaving);
-            for (exits, rate) in path[position].exits.iter_mut().zip(rates) {
-                *exits += serving * rate * at_start;
-            }
-            if is_last && !is_masked {
-                break;
-            }
-            let exits = rates.map(|rate| serving * rate * (1.0 - at_start));
-            path.push(ServiceYear { exits, working: 0.0 });
-            serving *= (1.0 - leaving).max(0.0);
-        }
-        Ok(path)
-    }
 }

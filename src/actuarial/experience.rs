@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use rust_decimal::Decimal;
 
 use super::career::{Career, PayPath};
+use super::pension::Pension;
 use super::unvalued::life;
 use super::{Aggregator, FirstYear, Model, Person, Role, Run, Spouse, Unvalued};
 use crate::money::Cents;
@@ -90,7 +91,8 @@ impl<'m> Comparison<'m> {
                 );
             }
         };
-        let mut step = Person { amount: to.amount, contributions: to.contributions, ..*from };
+        let Person { amount, contributions, pop_up_amount, drop_balance, .. } = *to;
+        let mut step = Person { amount, contributions, pop_up_amount, drop_balance, ..*from };
         let is_widowed = from.spouse.married == Some(true) && to.spouse.married != Some(true);
         if !is_widowed {
             step.spouse.amount = to.spouse.amount;
@@ -136,7 +138,8 @@ impl<'m> Comparison<'m> {
         let (sex, age) = life(model, person)?;
         let times = |cents: Cents, factor: f64| (cents as f64 * factor).round() as Cents;
         let spouse = Spouse { age: person.spouse.age.map(|age| age + 1), ..person.spouse };
-        let mut carried = Person { age: Some(age + 1), spouse, ..*person };
+        let years_paid = person.years_paid.map(|years| years + 1);
+        let mut carried = Person { age: Some(age + 1), spouse, years_paid, ..*person };
         if person.role == Role::Active {
             self.active.add(person)?;
             let pay = PayPath::new(model, Career::of(model, person, (sex, age))?, [-1, 1])?;
@@ -147,9 +150,9 @@ impl<'m> Comparison<'m> {
         }
         let [at_start, at_end] = &mut self.others[usize::from(person.role == Role::Inactive)];
         at_start.add(person)?;
-        let growth = 1.0 + at_start.increase(person, age);
-        carried.amount = times(person.amount, growth);
-        carried.spouse.amount = person.spouse.amount.map(|amount| times(amount, growth));
+        if let Some(group) = at_start.group_of(person) {
+            Pension::new(model, group, person, (sex, age))?.carry(&mut carried)?;
+        }
         at_end.add(&carried)?;
         Ok(carried)
     }

@@ -2,7 +2,8 @@
 
 use std::sync::OnceLock;
 
-use crate::plan::{Improvement, Interpolation, MAX_AGE, Mortality};
+use crate::plan::keys::MortalityBySex;
+use crate::plan::{Improvement, Interpolation, MAX_AGE, Mortality, Sex};
 
 /// A table that stops before this age must end in a rate of nearly one to value a whole life.
 const LEAST_LAST_AGE: i32 = 100;
@@ -10,6 +11,8 @@ const LEAST_LAST_AGE: i32 = 100;
 /// A mortality assumption, made ready for one valuation year.
 pub(super) struct LifeTable<'a> {
     pub name: String,
+    /// The key that states it.
+    pub key: String,
     stated: &'a Mortality,
     /// The calendar year of the rates for the year that follows the valuation.
     year: i32,
@@ -20,7 +23,11 @@ pub(super) struct LifeTable<'a> {
 }
 
 impl<'a> LifeTable<'a> {
-    pub fn new(name: String, stated: &'a Mortality, year: i32) -> Self {
+    pub fn new(name: &str, by_sex: &'a MortalityBySex, sex: Sex, year: i32) -> Option<Self> {
+        let stated = by_sex.of(sex)?;
+        let is_unisex = by_sex.unisex.as_ref().is_some_and(|unisex| std::ptr::eq(unisex, stated));
+        let key = format!("mortality.{name}.{}", if is_unisex { "unisex" } else { sex.name() });
+        let name = format!("mortality.{name} ({})", sex.name());
         let points = stated.points();
         let given = (points.first().map_or(0, |p| p.0), points.last().map_or(0, |p| p.0));
         let (first, last) = if stated.extrapolate { (0, MAX_AGE) } else { given };
@@ -30,7 +37,7 @@ impl<'a> LifeTable<'a> {
         let certain = base.iter().zip(first..).position(|(q, age)| *q >= 1.0 && age >= given.1);
         base.truncate(certain.map_or(base.len(), |position| position + 1));
         let cohorts = (0..=MAX_AGE).map(|_| OnceLock::new()).collect();
-        Self { name, stated, year, first, base, cohorts }
+        Some(Self { name, key, stated, year, first, base, cohorts })
     }
 
     /// The youngest age that has a rate.
@@ -48,8 +55,25 @@ impl<'a> LifeTable<'a> {
             || self.base.last().is_some_and(|rate| *rate >= 0.99)
     }
 
-    /// The rate at each age from 0 for someone aged `age` now: NaN below the table's first age,
-    /// and 1 from the last age of a complete table.
+    /// Refuses an age more than `grace` years below its first. `who` says whose it is.
+    pub fn reaches(&self, who: &str, age: i32, grace: i32) -> Result<(), String> {
+        let first = self.first_age().max(0);
+        if age >= (first - grace).max(0) {
+            return Ok(());
+        }
+        Err(format!("{who} {age} is below {first}, the first age of {}", self.name))
+    }
+
+    /// Refuses an age past the end of a table that stops short of the end of life.
+    pub fn runs_to(&self, age: i32) -> Result<(), String> {
+        if age <= self.last_age() || self.is_complete() {
+            return Ok(());
+        }
+        Err(format!("{} has no rate at age {age}", self.name))
+    }
+
+    /// The rate at each age from 0 for someone aged `age` now. Ages below the table have its first
+    /// rate, and everyone dies at the last age of a complete table, or past that of any other.
     pub fn cohort(&self, age: i32) -> &[f64] {
         let generational = self.stated.improvement.0.iter().any(|step| step.to.is_none());
         let age = if generational { age.clamp(0, MAX_AGE) } else { 0 };
@@ -62,14 +86,14 @@ impl<'a> LifeTable<'a> {
         if age == MAX_AGE || (age >= self.last_age() && self.is_complete()) {
             return 1.0;
         }
-        let position = usize::try_from(age - self.first_age()).ok();
-        let Some(base) = position.and_then(|position| self.base.get(position)) else {
-            return f64::NAN;
+        let Some(base) = self.base.get((age - self.first_age()).max(0) as usize) else {
+            return 1.0;
         };
         let table_age = age + self.stated.shift.0;
         let steps = self.stated.improvement.0.iter();
         let improved: f64 = steps.map(|step| improvement(step, table_age, year)).product();
-        (base * improved * self.stated.multiplier.map_or(1.0, |by| by.float)).min(1.0)
+        let rate = base * improved * self.stated.multiplier.map_or(1.0, |by| by.float);
+        rate.clamp(self.stated.floor.unwrap_or_default().float, 1.0)
     }
 }
 

@@ -70,4 +70,14 @@ pub(crate) struct Person<'a> {
     pub contributions: Option<Cents>,
     pub final_pay: Option<Cents>,
     pub spouse: Spouse,
+    /// The positions in the model of the tier and the form of payment that the census names.
+    pub tier: Option<u8>,
+    pub form: Option<u8>,
+    /// Since retirement, to the nearest year.
+    pub years_paid: Option<i32>,
+    /// The allowance when it started.
+    pub original_amount: Option<Cents>,
+    /// The allowance if the spouse dies first.
+    pub pop_up_amount: Option<Cents>,
+    pub drop_balance: Option<Cents>,
 }

@@ -1,10 +1,11 @@
 //! What a valuation gives, and the running sums behind it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rust_decimal::Decimal;
 use rust_decimal::prelude::FromPrimitive;
 
+use super::annuity::Flow;
 use crate::money::round;
 use crate::plan::CostMethod;
 
@@ -30,6 +31,8 @@ pub(crate) struct Liabilities {
     pub term_cost: Decimal,
     /// The present value of future pay.
     pub future_pay: Decimal,
+    /// The part of that which is the coming year's.
+    pub coming_pay: Decimal,
     /// Active members' pay, as the census gives it.
     pub payroll: Decimal,
     /// From the year after the valuation until the last payment, with no new entrants.
@@ -40,6 +43,10 @@ pub(crate) struct Liabilities {
     pub past_table: u64,
     /// How many have reached the age at which their allowance stops, and so are owed nothing.
     pub past_end_age: u64,
+    /// How many are put in the default tier for want of a tier or a date, where that matters.
+    pub without_tier: u64,
+    /// The keys, and the rules within keys, that apply to nobody.
+    pub unreached: Vec<String>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -89,13 +96,14 @@ pub(super) struct Working {
     pub offsetting: f64,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Sums {
     /// Unrounded, and without its years.
     pub values: Liabilities,
-    /// At the start and the end of each year.
-    pub payments: Vec<[f64; 2]>,
+    pub payments: Flow,
     pub working: Vec<Working>,
+    /// The keys that have applied to someone; each with the position of any rule of it that has.
+    pub reached: BTreeSet<(String, Option<usize>)>,
 }
 
 pub(super) fn add_to(
@@ -142,10 +150,8 @@ impl Sums {
         for (status, deaths) in other.values.expected_deaths {
             *self.values.expected_deaths.entry(status).or_default() += deaths;
         }
-        self.payments.resize(self.payments.len().max(other.payments.len()), [0.0; 2]);
-        for (sum, [start, end]) in self.payments.iter_mut().zip(other.payments) {
-            *sum = [sum[0] + start, sum[1] + end];
-        }
+        self.payments.add(&other.payments, 1.0, 0);
+        self.reached.extend(other.reached);
         self.working.resize(self.working.len().max(other.working.len()), Working::default());
         for (sum, more) in self.working.iter_mut().zip(other.working) {
             sum.payroll += more.payroll;
@@ -156,7 +162,8 @@ impl Sums {
         Ok(())
     }
 
-    pub fn finish(self, discount: f64) -> Result<Liabilities, String> {
+    /// `pay_discount` takes a year's pay to the start of its year.
+    pub fn finish(self, discount: f64, pay_discount: f64) -> Result<Liabilities, String> {
         let dollars = |amount: f64| decimal(amount).map(|amount| round(amount, 0));
         let mut values = self.values;
         for amount in values.by_category().into_iter().flat_map(BTreeMap::values_mut) {
@@ -169,8 +176,8 @@ impl Sums {
         }
         values.term_cost = round(values.term_cost, 0);
         let (mut liability, mut future_pay) = (0.0, 0.0);
-        for year in (0..self.payments.len().max(self.working.len())).rev() {
-            let [start, end] = self.payments.get(year).copied().unwrap_or_default();
+        for year in (0..self.payments.0.len().max(self.working.len())).rev() {
+            let [start, end] = self.payments.0.get(year).copied().unwrap_or_default();
             let working = self.working.get(year).copied().unwrap_or_default();
             liability = start - working.normal_cost + discount * (end + liability);
             future_pay = working.payroll + discount * future_pay;
@@ -190,7 +197,9 @@ impl Sums {
             }
         }
         values.years.reverse();
-        values.future_pay = dollars(future_pay)?;
+        values.future_pay = dollars(future_pay * pay_discount)?;
+        values.coming_pay =
+            dollars(self.working.first().map_or(0.0, |it| it.payroll) * pay_discount)?;
         Ok(values)
     }
 }

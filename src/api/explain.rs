@@ -4,7 +4,7 @@ use rust_decimal::Decimal;
 
 use super::builder::setters;
 use super::{Ledger, ValueRequest, Valued};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::figure::Fig;
 use crate::review::{self, EventSource, Shown, Step};
 
@@ -65,7 +65,8 @@ pub struct ExplainedFigure<'a> {
 }
 
 impl ExplainRequest {
-    /// `figure` is an id, such as `funding.unfunded`.
+    /// `figure` is an id, such as `funding.unfunded`. If the valuation is of one member, it
+    /// stands for their part in that figure.
     pub fn new(figure: impl Into<String>, valuation: ValueRequest) -> Self {
         Self { figure: figure.into(), valuation, depth: None }
     }
@@ -78,8 +79,19 @@ impl ExplainRequest {
     /// Values the fund, and traces the figure.
     pub fn run(&self, ledger: &Ledger) -> Result<Explained> {
         let valued = self.valuation.run(ledger)?;
-        let (fig, depth) =
-            (valued.valuation.require(&self.figure)?, self.depth.unwrap_or(usize::MAX));
+        let (valuation, depth) = (&valued.valuation, self.depth.unwrap_or(usize::MAX));
+        let fig = match valuation.members_part(&self.figure) {
+            Some(part) => part,
+            None if self.valuation.member.is_none() || self.figure.starts_with("member.") => {
+                valuation.require(&self.figure)?
+            }
+            None => {
+                return Err(Error::refused(format!(
+                    "this member has no part of their own in {:?}; try liability.total, or a figure of `vested value --member ID --format csv`",
+                    self.figure
+                )));
+            }
+        };
         let steps =
             review::explain(&ledger.history, &valued.fund, &valued.valuation.graph, fig, depth)?;
         Ok(Explained { valued, fig, steps })

@@ -38,6 +38,7 @@ pub struct ValueRequest {
     pub(crate) what_if: Vec<PathBuf>,
     pub(crate) reading: Reading,
     pub(crate) exhibits: Vec<String>,
+    pub(crate) member: Option<String>,
     /// Whether to read the census for its tables too, as the page for the board needs.
     pub(crate) with_statistics: bool,
 }
@@ -68,6 +69,7 @@ impl ValueRequest {
             what_if,
             reading,
             exhibits,
+            member: None,
             with_statistics: false,
         }
     }
@@ -81,11 +83,15 @@ impl ValueRequest {
         fn what_if(files: impl IntoIterator<Item = impl AsRef<Path>>) => request.what_if = paths(files);
         /// How to read those files.
         fn reading(reading: Reading) => request.reading = reading;
+        /// Shows one member's working, as the figures `member.*`, in place of the usual exhibits. The
+        /// liability is then the computed one. A grouped row is named like `census.csv:12`.
+        fn member(id: impl Into<String>) => request.member = Some(id.into());
     }
 
     /// Values the fund. A break does not refuse it: see [`Valuation::breaks`].
     pub fn run(&self, ledger: &Ledger) -> Result<Valued> {
-        self.evaluate(ledger, |census| Valuation::of(census, self.as_of, self.liability))
+        let source = self.liability.or(self.member.as_ref().map(|_| LiabilitySource::Computed));
+        self.evaluate(ledger, |census| Valuation::of(census, self.as_of, source))
     }
 
     /// What `value` makes of the fund; for a what-if, beside what it makes of the recorded one.
@@ -97,8 +103,9 @@ impl ValueRequest {
         let (history, recorded) = (&ledger.history, ledger.replay(self.known_at.as_deref())?);
         let (inputs, as_recorded) =
             (ledger.inputs(&self.what_if)?, Census::new(&recorded, history));
-        let is_whole = self.exhibits.is_empty();
+        let is_whole = self.exhibits.is_empty() && self.member.is_none();
         let finish = |mut valuation: Valuation, census: Census<'_>| -> Result<_> {
+            self.member.iter().try_for_each(|id| valuation.show_member(census, id))?;
             valuation.pick_exhibits(&self.exhibits)?;
             let is_wanted = self.with_statistics && is_whole && valuation.projected_to.is_none();
             let statistics = (is_wanted && valuation.counts_members(valuation.year))

@@ -155,13 +155,19 @@ fn changed(record: &Member, event: &CensusEvent<'_>) -> Member {
         married,
         spouse_sex,
         spouse_birth,
-        spouse_amount
+        spouse_amount,
+        tier,
+        payment_form,
+        original_amount,
+        pop_up_amount,
+        drop_balance
     );
     if stated.status != Member::NO_STATUS {
         (next.status, next.valued_as) = (stated.status, stated.valued_as);
     }
     if stated.married == Some(false) {
         (next.spouse_sex, next.spouse_birth, next.spouse_amount) = Default::default();
+        next.pop_up_amount = Default::default();
     } else if stated.has_spouse() {
         next.married = stated.married;
     }

@@ -20,7 +20,7 @@ pub(crate) struct Episode {
 impl Census<'_> {
     /// What happened to the person up to `date`, reading only the blocks that may hold them.
     pub fn life_of(&self, id: &str, date: Date) -> Result<(Vec<Episode>, Labels)> {
-        let (labels, mut episodes) = (self.fund.census_labels(), Vec::new());
+        let mut episodes = Vec::new();
         let vesting = Vesting::of(&self.fund.basis_at(date)?)?;
         let timeline = Census { only: Some(id), ..*self }.walk_to(date, &mut |step| {
             if step.key.person().is_none() {
@@ -40,9 +40,7 @@ impl Census<'_> {
                     "amount_changed"
                 }
                 (Cause::Amended, ..) => "details_changed",
-                _ => line_of(step, &|member| {
-                    vesting.holds(member, labels.status_name(member), step.date)
-                }),
+                _ => line_of(step, &|member| vesting.holds(member, step.labels, step.date)),
             };
             let (before, after) = (step.before.copied(), step.after.copied());
             episodes.push(Episode {

@@ -9,7 +9,7 @@ use super::timeline::{Cause, Observer, Standing, Timeline};
 use super::{Census, MemberKey};
 use crate::calendar::Date;
 use crate::error::Result;
-use crate::event::Member;
+use crate::event::{Labels, Member};
 
 pub(crate) struct Membership {
     pub date: Date,
@@ -80,6 +80,25 @@ impl Membership {
 
     pub fn status_name(&self, member: &Member) -> &str {
         self.names.labels.status_name(member)
+    }
+
+    pub fn labels(&self) -> &Labels {
+        &self.names.labels
+    }
+
+    /// A member by their id, or a grouped row by its file and row.
+    pub fn find(&self, name: &str) -> Option<MemberKey> {
+        let person = self.names.ids.find(name).map(|person| MemberKey::Person(person as u32));
+        let cell = || self.cells.iter().position(|(_, place)| place == name);
+        person.or_else(|| Some(MemberKey::Cell(cell()? as u32)))
+    }
+
+    /// What [`Self::find`] takes.
+    pub fn id(&self, key: MemberKey) -> &str {
+        match key {
+            MemberKey::Person(person) => self.names.ids.get(person as usize),
+            MemberKey::Cell(cell) => self.cells.get(cell as usize).map_or("", |(_, place)| place),
+        }
     }
 
     pub fn is_member_level(&self) -> bool {

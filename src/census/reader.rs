@@ -69,7 +69,7 @@ impl Unpacked<'_> {
         let Self(block, mut batch, own) = self;
         batch.relabel(&own, labels).map_err(|Malformed| {
             Error::refused(format!(
-                "commit {} takes the census past {} statuses",
+                "commit {} takes the census past {} statuses, or as many tiers and forms of payment",
                 block.commit,
                 Labels::MAX
             ))

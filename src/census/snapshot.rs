@@ -79,6 +79,7 @@ impl<'a> Timeline<'a> {
                     before: (!is_new).then_some(cell),
                     after: is_new.then_some(cell),
                     origin: *origin,
+                    labels: &self.names.labels,
                 });
             }
         }

@@ -125,7 +125,6 @@ impl Census<'_> {
         for (_, member) in timeline.current() {
             *opening.entry(member.status).or_default() += i64::from(member.count);
         }
-        let labels = timeline.names.labels.clone();
         let mut lines: BTreeMap<String, (usize, BTreeMap<u8, i64>)> = BTreeMap::new();
         let mut began: HashMap<MemberKey, Date> = HashMap::default();
         timeline.advance(self.fund.census_cut(to), &mut |step| {
@@ -146,9 +145,7 @@ impl Census<'_> {
             {
                 began.insert(step.key, step.date);
             }
-            let usual = line_of(step, &|member| {
-                vesting.holds(member, labels.status_name(member), step.date)
-            });
+            let usual = line_of(step, &|member| vesting.holds(member, step.labels, step.date));
             let place = LINES.iter().position(|line| *line == usual).unwrap_or(LINES.len());
             let name = if step.reason.is_empty() { usual } else { step.reason };
             let (_, changes) = lines.entry(name.into()).or_insert((place, BTreeMap::new()));
@@ -180,9 +177,7 @@ impl Census<'_> {
                 sex: member.sex,
                 age: member.age_at(date).map(whole_age),
                 service: member.service_at(date).filter(|_| is_employed).map(Years::completed),
-                vested: is_employed
-                    .then(|| vesting.holds(member, labels.status_name(member), date))
-                    .flatten(),
+                vested: is_employed.then(|| vesting.holds(member, &labels, date)).flatten(),
             };
             classes.entry(class).or_default().add(member.count, member.annual_amount);
             let stated = member.retirement_date.get().filter(|&retired| retired <= date);

@@ -8,7 +8,7 @@ use super::reader::{Listing, Names};
 use super::{Census, MemberKey};
 use crate::calendar::Date;
 use crate::error::Result;
-use crate::event::{Action, CensusBatch, EventId, Form, Member, SnapshotId};
+use crate::event::{Action, CensusBatch, EventId, Form, Labels, Member, SnapshotId};
 use crate::replay::{CensusBlock, Fund, Snapshot};
 
 /// More faults than this say nothing new.
@@ -44,6 +44,8 @@ pub(crate) struct Step<'a> {
     pub before: Option<&'a Member>,
     pub after: Option<&'a Member>,
     pub origin: Origin,
+    /// What its records are numbered by.
+    pub labels: &'a Labels,
 }
 
 pub(crate) type Observer<'a> = dyn FnMut(&Step<'_>) + 'a;
@@ -273,7 +275,7 @@ impl<'a> Timeline<'a> {
         if before != Some(&record) || cause != Cause::Amended {
             observe(&Step {
                 is_return: standing == Standing::Left,
-                ..at.step(cause, before, Some(&record))
+                ..at.step(cause, [before, Some(&record)], &self.names.labels)
             });
         }
     }
@@ -306,7 +308,7 @@ impl<'a> Timeline<'a> {
                 Standing::Missing => Cause::Missing,
                 _ => Cause::Unitemised,
             };
-            observe(&at.step(cause, Some(&self.members[at.person]), None));
+            observe(&at.step(cause, [Some(&self.members[at.person]), None], &self.names.labels));
         }
         if standing != Standing::Grouped {
             self.exits.insert(at.person as u32, Exit { date: since, event: at.origin.id });
@@ -315,10 +317,15 @@ impl<'a> Timeline<'a> {
 }
 
 impl<'a> Occasion<'a> {
-    fn step(self, cause: Cause, before: Option<&'a Member>, after: Option<&'a Member>) -> Step<'a> {
+    fn step(
+        self,
+        cause: Cause,
+        [before, after]: [Option<&'a Member>; 2],
+        labels: &'a Labels,
+    ) -> Step<'a> {
         let Self { person, date, reason, origin } = self;
         let key = MemberKey::Person(person as u32);
-        Step { key, date, cause, reason, is_return: false, before, after, origin }
+        Step { key, date, cause, reason, is_return: false, before, after, origin, labels }
     }
 }
 

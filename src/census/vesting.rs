@@ -4,7 +4,7 @@ use rust_decimal::Decimal;
 
 use crate::calendar::Date;
 use crate::error::{Error, Result};
-use crate::event::{Member, Years};
+use crate::event::{Labels, Member, Years};
 use crate::plan::{Basis, Tiers};
 
 pub(crate) struct Vesting(Tiers);
@@ -15,10 +15,14 @@ impl Vesting {
     }
 
     /// As the record says, or by its service on `date`. `None` if neither tells.
-    pub fn holds(&self, member: &Member, status: &str, date: Date) -> Option<bool> {
+    pub fn holds(&self, member: &Member, labels: &Labels, date: Date) -> Option<bool> {
         member.vested.or_else(|| {
             let service = member.service_at(date)?;
-            let tier = self.0.position(status, member.hire_date.get(), service.months(), date);
+            let named = labels.code(member.tier).and_then(|code| self.0.named(code));
+            let hired =
+                member.hire_date.get().unwrap_or(Tiers::implied_hire(service.months(), date));
+            let tier =
+                named.unwrap_or_else(|| self.0.position(labels.status_name(member), Some(hired)));
             let needed = self.0.0[tier].terms.vesting_years?.exact * Decimal::from(Years::ONE);
             Some(Decimal::from(service.0) >= needed.trunc())
         })

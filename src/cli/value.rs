@@ -23,6 +23,9 @@ enum Format {
 pub(super) struct Args {
     #[command(flatten)]
     request: Request,
+    /// Show this member's working, year by year; a grouped row is named like census.csv:12
+    #[arg(long, value_name = "ID")]
+    member: Option<String>,
     #[command(flatten)]
     presentation: Presentation,
 }
@@ -46,7 +49,7 @@ pub(super) struct Presentation {
 }
 
 pub(super) fn run(location: &Location, args: Args) -> Result<Status> {
-    let request = args.presentation.request(args.request)?;
+    let request = ValueRequest { member: args.member, ..args.presentation.request(args.request)? };
     args.presentation.show(&request.run(&location.open()?)?)
 }
 

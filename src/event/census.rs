@@ -2,6 +2,7 @@
 
 use bincode::{Decode, Encode};
 
+use super::member::Code;
 use super::{Birth, Member, Sex, Status};
 use crate::calendar::Date;
 use crate::money::{self, Cents};
@@ -125,26 +126,33 @@ impl Member {
             ("spouse_birth_date", day(self.spouse_birth.date())),
             ("spouse_age", age(self.spouse_birth)),
             ("spouse_amount", cents(self.spouse_amount.get())),
+            ("tier", labels.code(self.tier).map(str::to_owned)),
+            ("payment_form", labels.code(self.payment_form).map(str::to_owned)),
+            ("original_amount", cents(self.original_amount.get())),
+            ("pop_up_amount", cents(self.pop_up_amount.get())),
+            ("drop_balance", cents(self.drop_balance.get())),
         ];
         columns.into_iter().filter_map(|(name, value)| Some((name, value?))).collect()
     }
 }
 
-/// The names behind records' status numbers. The built-in statuses come first.
-#[derive(Clone, Debug, PartialEq, Eq, Encode, Decode)]
+/// The names behind records' numbers. The built-in statuses come first.
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Labels {
-    statuses: Vec<(String, Status)>,
+    pub(super) statuses: Vec<(String, Status)>,
+    /// Tiers and forms of payment, as the census writes them.
+    pub(super) codes: Vec<String>,
 }
 
 impl Default for Labels {
     fn default() -> Self {
         let statuses = Status::ALL.map(|status| (status.name().to_owned(), status));
-        Self { statuses: statuses.into() }
+        Self { statuses: statuses.into(), codes: Vec::new() }
     }
 }
 
 impl Labels {
-    /// The most statuses that a fund may have.
+    /// The most statuses that a fund may have, and the most codes.
     pub const MAX: usize = 250;
 
     /// Each status's name, and the built-in one that it is valued as.
@@ -163,6 +171,26 @@ impl Labels {
             self.statuses.push((name.into(), valued_as));
         }
         self.find_status(name)
+    }
+
+    pub fn codes(&self) -> &[String] {
+        &self.codes
+    }
+
+    pub fn code(&self, code: Code) -> Option<&str> {
+        self.codes.get(code.position()?).map(String::as_str)
+    }
+
+    /// Adds a code unless it is known or empty. `None` if there are too many.
+    pub fn add_code(&mut self, text: &str) -> Option<Code> {
+        if text.is_empty() {
+            return Some(Code::default());
+        }
+        let position = self.codes.iter().position(|known| known == text).or_else(|| {
+            (self.codes.len() < Self::MAX).then(|| self.codes.push(text.into()))?;
+            Some(self.codes.len() - 1)
+        });
+        position.map(|position| Code(position as u8 + 1))
     }
 
     /// Empty where the record states none.

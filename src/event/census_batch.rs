@@ -1,14 +1,16 @@
 //! A block of census events, stored by column.
 
+use std::borrow::Cow;
 use std::io;
 
 use bincode::{Decode, Encode};
 
 use super::batch::Texts;
 use super::codec::{self, Malformed};
+use super::member::Code;
 use super::{
     Action, Birth, CensusEvent, CensusSpan, Form, Labels, MaybeCents, MaybeDate, Member, Service,
-    Sex, Years,
+    Sex, Status, Years,
 };
 use crate::calendar::{Date, YEARS};
 use crate::money::MAX_CENTS;
@@ -55,7 +57,7 @@ macro_rules! column {
 }
 
 /// Stored by position: new columns go at the end.
-const COLUMNS: [Column; 17] = [
+const COLUMNS: [Column; 22] = [
     column!(LAST_DAY, |l, v| l.date.days_since(Date::MIN), l.date = Date::MIN.plus_days(v as i32)),
     column!(Action::ALL.len() as i64 - 1, |l, v| l.action as u8, {
         l.action = Action::ALL[v as usize]
@@ -77,7 +79,15 @@ const COLUMNS: [Column; 17] = [
     column!(spouse_sex: Sex::Male, Sex::Female),
     column!(LAST_MOMENT, spouse_birth: Birth),
     column!(LAST_AMOUNT, spouse_amount: MaybeCents),
+    column!(Labels::MAX as i64, tier: Code),
+    column!(Labels::MAX as i64, payment_form: Code),
+    column!(LAST_AMOUNT, original_amount: MaybeCents),
+    column!(LAST_AMOUNT, pop_up_amount: MaybeCents),
+    column!(LAST_AMOUNT, drop_balance: MaybeCents),
 ];
+
+/// Where the texts of the codes stand among the stored columns. Format 1 has only those before.
+const CODES: usize = 17;
 
 #[derive(Encode, Decode)]
 struct Stored {
@@ -136,19 +146,38 @@ impl CensusBatch {
         CensusSpan { form: self.form, dates, members: self.ids.bounds() }
     }
 
+    /// Whether it holds anything that format 1 has no column for.
+    pub fn needs_format_2(&self) -> bool {
+        self.lines.iter().any(|Line { member, .. }| {
+            [member.tier, member.payment_form] != [Code::default(); 2]
+                || [member.original_amount, member.pop_up_amount, member.drop_balance]
+                    != [MaybeCents::default(); 3]
+        })
+    }
+
     /// `labels` are those that its records are numbered by.
     pub fn encode(&self, labels: &Labels) -> io::Result<Vec<u8>> {
         let mut before = 0;
         let step = |line: &Line| line.row.wrapping_sub(std::mem::replace(&mut before, line.row));
         let steps: Vec<u32> = self.lines.iter().map(step).collect();
-        let pack = |column: &Column| match (column.read)(&self.lines) {
+        // Only the codes that it uses are stored, so its bytes depend on nothing outside it.
+        let (mut lines, mut own) = (Cow::from(&self.lines), Labels::default());
+        if !labels.codes.is_empty() {
+            recode(lines.to_mut(), labels, &mut own)
+                .map_err(|Malformed| io::ErrorKind::InvalidData)?;
+        }
+        let pack = |column: &Column| match (column.read)(&lines) {
             values if values.iter().all(|&value| value == 0) => Ok(Vec::new()),
             values => codec::pack(&values),
         };
         let mut columns = COLUMNS.iter().map(pack).collect::<io::Result<Vec<_>>>()?;
+        columns.insert(
+            CODES,
+            if own.codes.is_empty() { Vec::new() } else { codec::pack(&own.codes)? },
+        );
         while columns.pop_if(|column| column.is_empty()).is_some() {}
         codec::encode(&Stored {
-            head: codec::pack(&(self.form, labels, steps))?,
+            head: codec::pack(&(self.form, &labels.statuses, steps))?,
             ids: self.ids.pack()?,
             reasons: self.reasons.pack()?,
             columns,
@@ -157,8 +186,12 @@ impl CensusBatch {
 
     /// The batch, and the labels that its records are numbered by.
     pub fn decode(bytes: &[u8]) -> Result<(Self, Labels), Malformed> {
-        let stored: Stored = codec::decode(bytes)?;
-        let (form, labels, steps): (Form, Labels, Vec<u32>) = codec::unpack(&stored.head)?;
+        let mut stored: Stored = codec::decode(bytes)?;
+        let (form, statuses, steps): (Form, Vec<(String, Status)>, Vec<u32>) =
+            codec::unpack(&stored.head)?;
+        let codes = (stored.columns.len() > CODES).then(|| stored.columns.remove(CODES));
+        let codes = codes.filter(|packed| !packed.is_empty()).map(|packed| codec::unpack(&packed));
+        let labels = Labels { statuses, codes: codes.transpose()?.unwrap_or_default() };
         let (ids, reasons) = (Texts::unpack(&stored.ids)?, Texts::unpack(&stored.reasons)?);
         if [ids.len(), reasons.len()] != [steps.len(); 2]
             || steps.len() > Self::FULL_ROWS
@@ -183,6 +216,9 @@ impl CensusBatch {
             }
         }
         for Line { member, .. } in &mut lines {
+            if usize::from(member.tier.0.max(member.payment_form.0)) > labels.codes.len() {
+                return Err(Malformed);
+            }
             if member.status != Member::NO_STATUS {
                 let status = labels.statuses().get(usize::from(member.status));
                 member.valued_as = status.ok_or(Malformed)?.1;
@@ -193,7 +229,10 @@ impl CensusBatch {
 
     /// Renumbers its records from the labels `from` to the labels `to`, which gain any that are new.
     pub fn relabel(&mut self, from: &Labels, to: &mut Labels) -> Result<(), Malformed> {
-        if from == to {
+        if from.codes != to.codes && !from.codes.is_empty() {
+            recode(&mut self.lines, from, to)?;
+        }
+        if from.statuses == to.statuses {
             return Ok(());
         }
         let statuses = from.statuses().iter().map(|(name, status)| to.add_status(name, *status));
@@ -207,12 +246,22 @@ impl CensusBatch {
     }
 }
 
+/// Renumbers the codes that `lines` use from the labels `from` to the labels `to`.
+fn recode(lines: &mut [Line], from: &Labels, to: &mut Labels) -> Result<(), Malformed> {
+    let mut known = [None; 256];
+    for code in lines.iter_mut().flat_map(|it| [&mut it.member.tier, &mut it.member.payment_form]) {
+        let number = &mut known[usize::from(code.0)];
+        *number = number.or_else(|| to.add_code(from.code(*code).unwrap_or_default()));
+        *code = number.ok_or(Malformed)?;
+    }
+    Ok(())
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::event::Status;
 
     fn full_batch(labels: &mut Labels) -> CensusBatch {
         let day = |text: &str| text.parse::<Date>().unwrap();
@@ -235,6 +284,11 @@ mod tests {
             spouse_sex: Some(Sex::Male),
             spouse_birth: Birth::aged(Years(600_000), date),
             spouse_amount: MaybeCents::new(Some(450_000)),
+            tier: labels.add_code("Tier 2").unwrap(),
+            payment_form: labels.add_code("J&S").unwrap(),
+            original_amount: MaybeCents::new(Some(1)),
+            pop_up_amount: MaybeCents::new(Some(2)),
+            drop_balance: MaybeCents::new(Some(0)),
         };
         let event =
             CensusEvent { date, action: Action::Joined, id: "007", member, reason: "é", row: 9 };
@@ -250,6 +304,7 @@ mod tests {
         let bytes = full_batch(&mut labels).encode(&labels).unwrap();
         let mut other = Labels::default();
         other.add_status("first", Status::Child);
+        other.add_code("J&S");
         let (mut read, stored) = CensusBatch::decode(&bytes).unwrap();
         read.relabel(&stored, &mut other).unwrap();
         assert!(read.iter().eq(full_batch(&mut other).iter()));

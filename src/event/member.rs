@@ -1,5 +1,5 @@
 //! What a census says of one person, or of one grouped cell. Millions are held at once, so a
-//! record is 64 bytes and owns no text.
+//! record is 88 bytes and owns no text.
 
 use std::fmt;
 
@@ -239,6 +239,17 @@ impl Service {
     }
 }
 
+/// A tier or a form of payment, as numbered by [`super::Labels`] from 1; 0 if none is stated.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Code(pub(super) u8);
+
+impl Code {
+    /// Its position among the labels' codes.
+    pub fn position(self) -> Option<usize> {
+        usize::from(self.0).checked_sub(1)
+    }
+}
+
 /// One person, or `count` people alike. Amounts are the row's totals, not each person's.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Member {
@@ -263,6 +274,13 @@ pub(crate) struct Member {
     pub spouse_birth: Birth,
     /// The yearly allowance that the record holds for the spouse.
     pub spouse_amount: MaybeCents,
+    pub tier: Code,
+    pub payment_form: Code,
+    /// The allowance when it started, which a simple increase is on.
+    pub original_amount: MaybeCents,
+    /// The allowance if the spouse dies first.
+    pub pop_up_amount: MaybeCents,
+    pub drop_balance: MaybeCents,
 }
 
 impl Member {
@@ -310,8 +328,8 @@ mod tests {
     }
 
     #[test]
-    fn a_record_is_64_bytes() {
-        assert_eq!(size_of::<Member>(), 64);
+    fn a_record_is_88_bytes() {
+        assert_eq!(size_of::<Member>(), 88);
     }
 
     #[test]

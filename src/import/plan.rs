@@ -6,20 +6,29 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::{Input, mortality};
+use crate::calendar::Date;
 use crate::error::{Problem, Problems, Result, suggestion};
 use crate::event::{BasisChange, Plan, Record, SourcedRecord};
 use crate::plan::keys::{Dating, Identity, is_basis_key, plan_key};
 use crate::plan::setting::Read;
-use crate::plan::{Basis, Section};
+use crate::plan::{AgeRule, Basis, Section};
 
 const MAX_DEPTH: usize = 16;
 const MAX_BASES: usize = 2000;
 
-/// The file's records; every fault goes to `problems`.
-pub(crate) fn read_plan(input: &Input, problems: &mut Problems) -> Result<Vec<SourcedRecord>> {
+#[derive(Default)]
+pub(crate) struct PlanFile {
+    pub records: Vec<SourcedRecord>,
+    /// For each table that says which birthday its ages are at: the date of its basis, that
+    /// birthday, and the warning to give if the basis then takes the other.
+    pub ages: Vec<(Date, AgeRule, Problem)>,
+}
+
+/// Every fault goes to `problems`.
+pub(crate) fn read_plan(input: &Input, problems: &mut Problems) -> Result<PlanFile> {
     let text = input.text()?;
     let line_starts = text.match_indices('\n').map(|(at, _)| at + 1).collect();
-    let mut reader = Reader { input, line_starts, problems };
+    let mut reader = Reader { input, line_starts, problems, ages: Vec::new() };
     let (document, faults) = DeTable::parse_recoverable(&text);
     for fault in &faults {
         let span = fault.span().unwrap_or_default();
@@ -33,13 +42,15 @@ pub(crate) fn read_plan(input: &Input, problems: &mut Problems) -> Result<Vec<So
         );
         reader.fault(span.start, message);
     }
-    Ok(if faults.is_empty() { reader.document(document.get_ref()) } else { Vec::new() })
+    let records = if faults.is_empty() { reader.document(document.get_ref()) } else { Vec::new() };
+    Ok(PlanFile { records, ages: reader.ages })
 }
 
 struct Reader<'a> {
     input: &'a Input,
     line_starts: Vec<usize>,
     problems: &'a mut Problems,
+    ages: Vec<(Date, AgeRule, Problem)>,
 }
 
 /// A dotted key, where it stands in the text, and its value.
@@ -125,11 +136,12 @@ impl Reader<'_> {
 
     fn basis(&mut self, at: usize, table: &DeTable<'_>) -> Option<SourcedRecord> {
         let (mut dating, mut is_dated, mut settings) = (Dating::default(), false, Vec::new());
+        let mut ages = Vec::new();
         for (key, at, mut value) in self.settings(table, "", &is_basis_key) {
             let fault = if key == Dating::effective.name {
                 is_dated = true;
                 dating.set(Dating::effective, &key, &value).and_then(Read::err)
-            } else if let Err(error) = mortality::copy_tables(self.input, &key, &mut value) {
+            } else if let Err(error) = self.copy_tables((&key, at), &mut value, &mut ages) {
                 Some(format!("{key}: {error}"))
             } else {
                 settings.push((key.clone(), value.to_string()));
@@ -140,10 +152,31 @@ impl Reader<'_> {
         if !is_dated {
             self.fault(at, "this basis has no date; add a line like effective = 2010-06-30");
         }
+        let effective = dating.effective?;
+        self.ages.extend(ages.into_iter().map(|(rule, warning)| (effective, rule, warning)));
         Some(SourcedRecord {
             row: self.line(at),
-            record: Record::Basis(BasisChange { effective: dating.effective?, settings }),
+            record: Record::Basis(BasisChange { effective, settings }),
         })
+    }
+
+    fn copy_tables(
+        &mut self,
+        (key, at): (&str, usize),
+        value: &mut Value,
+        ages: &mut Vec<(AgeRule, Problem)>,
+    ) -> Result<()> {
+        let (remarks, line) = (mortality::copy_tables(self.input, key, value)?, self.line(at));
+        let warning = |text: String| Problem::at(&self.input.name, line, format!("{key}: {text}"));
+        remarks.warnings.into_iter().for_each(|text| self.problems.warn(warning(text)));
+        for (table, rule) in remarks.ages {
+            let [own, other] =
+                if rule == AgeRule::Last { ["last", "nearest"] } else { ["nearest", "last"] };
+            ages.push((rule, warning(format!(
+                "{table} is by age {own} birthday, but the basis takes the {other}, which is half a year out; set liability.age = \"{own}-birthday\", or use the table's other form"
+            ))));
+        }
+        Ok(())
     }
 
     /// A table's values under dotted keys, sorted. A table is one value if `is_key` takes its key.

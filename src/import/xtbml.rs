@@ -3,12 +3,17 @@
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
-use super::rates::{MAX_TABLE_BYTES, Rates};
+use super::rates::{Axes, Content, MAX_TABLE_BYTES, Rates, brief};
 
 const MAX_DEPTH: usize = 32;
 const MAX_TABLES: usize = 100;
 /// `ContentType` of a projection scale.
 const PROJECTION_SCALE: &str = "22";
+/// Those of the library's mortality tables: healthy, disabled, generational, insured, life table,
+/// annuitant, group life, population and CSO.
+const MORTALITY: [&str; 9] = ["1", "2", "3", "4", "57", "78", "83", "84", "85"];
+/// A description is cut to this many characters.
+const LONGEST_TEXT: usize = 300;
 
 #[derive(Default)]
 struct Axis {
@@ -18,6 +23,7 @@ struct Axis {
 
 #[derive(Default)]
 struct Table {
+    description: String,
     scaling: String,
     axes: Vec<Axis>,
     /// The outer axis's position, if there is one, the inner's, and the value.
@@ -26,7 +32,10 @@ struct Table {
 
 #[derive(Default)]
 struct Document {
-    content_type: Option<String>,
+    /// Its code, and its words.
+    content_type: (Option<String>, String),
+    name: String,
+    description: String,
     tables: Vec<Table>,
 }
 
@@ -38,8 +47,15 @@ pub(crate) fn parse(bytes: &[u8], part: Option<usize>) -> Result<Rates, String> 
     // Only ASCII matters here, so a wrong guess at the encoding of the comments is harmless.
     let (text, ..) = encoding_rs::UTF_8.decode(bytes);
     let document = read(&text)?;
-    let mut rates = rates(choose(&document.tables, part)?)?;
-    rates.is_improvement = document.content_type.map(|code| code == PROJECTION_SCALE);
+    let table = choose(&document.tables, part)?;
+    let (mut rates, (code, words)) = (rates(table)?, document.content_type);
+    rates.content = code.map(|code| match code.as_str() {
+        PROJECTION_SCALE => Content::Improvement,
+        code if MORTALITY.contains(&code) => Content::Mortality,
+        _ => Content::Other(words),
+    });
+    rates.title = document.name;
+    rates.description = format!("{} {}", table.description, document.description);
     Ok(rates)
 }
 
@@ -48,6 +64,10 @@ fn attribute(element: &BytesStart, name: &str) -> Result<Option<String>, String>
     let value = found.map(|found| found.normalized_value(XmlVersion::Implicit1_0));
     let value = value.transpose().map_err(|error| error.to_string())?;
     Ok(value.map(|value| value.trim().to_owned()))
+}
+
+fn prose(content: &str) -> String {
+    content.trim().replace("&amp;", "&").chars().take(LONGEST_TEXT).collect()
 }
 
 fn read(text: &str) -> Result<Document, String> {
@@ -70,8 +90,12 @@ fn read(text: &str) -> Result<Document, String> {
             Event::GeneralRef(name) => content.extend(["&", &name, ";"]),
             Event::End(element) => {
                 let position = open.pop().flatten();
-                if let Some(table) = document.tables.last_mut() {
-                    table.end(element.local_name().as_ref(), content.trim(), position, &open)?;
+                match (element.local_name().as_ref(), document.tables.last_mut()) {
+                    (name, Some(table)) => table.end(name, content.trim(), position, &open)?,
+                    ("ContentType", None) => document.content_type.1 = prose(&content),
+                    ("TableName", None) => document.name = prose(&content),
+                    ("TableDescription", None) => document.description = prose(&content),
+                    _ => (),
                 }
                 content.clear();
             }
@@ -91,7 +115,7 @@ impl Document {
         }
         match (element.local_name().as_ref(), self.tables.last_mut()) {
             (name, _) if depth == 0 && name != "XTbML" => return Err("it is not XTbML".into()),
-            ("ContentType", _) => self.content_type = attribute(element, "tc")?,
+            ("ContentType", _) => self.content_type.0 = attribute(element, "tc")?,
             ("Table", _) => self.tables.push(Table::default()),
             ("AxisDef", Some(table)) => {
                 let name = attribute(element, "id")?.unwrap_or_default();
@@ -112,6 +136,7 @@ impl Table {
         open: &[Option<String>],
     ) -> Result<(), String> {
         match (element, self.axes.last_mut()) {
+            ("TableDescription", _) => self.description = prose(content),
             ("ScalingFactor", _) => self.scaling = content.into(),
             ("AxisName", Some(axis)) => axis.name = content.into(),
             ("Increment", Some(axis)) => axis.increment = content.into(),
@@ -125,8 +150,18 @@ impl Table {
         Ok(())
     }
 
+    /// The ultimate part of a select table may declare a duration that none of its rates has.
     fn axis_names(&self) -> String {
-        let names = self.axes.iter().take(4).map(|axis| axis.name.chars().take(30).collect());
+        let is_flat = self.cells.iter().all(|(outer, ..)| outer.is_none());
+        let is_idle = |axis: &&Axis| {
+            is_flat && self.axes.len() > 1 && axis.name.eq_ignore_ascii_case("duration")
+        };
+        let names = self
+            .axes
+            .iter()
+            .filter(|axis| !is_idle(axis))
+            .take(4)
+            .map(|axis| axis.name.chars().take(30).collect());
         names.collect::<Vec<String>>().join(" and ").to_lowercase()
     }
 
@@ -143,7 +178,7 @@ fn choose(tables: &[Table], part: Option<usize>) -> Result<&Table, String> {
         (None, _) => None,
         (Some(part), _) => tables.get(part.wrapping_sub(1)),
     };
-    let stepped = chosen.map_or(tables.iter().find_map(Table::long_step), Table::long_step);
+    let stepped = chosen.and_then(Table::long_step);
     if let Some(step) = stepped {
         return Err(format!(
             "its ages go in steps of {step} years, so each rate may cover {step} years; give \
@@ -151,12 +186,18 @@ fn choose(tables: &[Table], part: Option<usize>) -> Result<&Table, String> {
         ));
     }
     chosen.ok_or_else(|| {
-        let describe = |(table, n): (&Table, u32)| format!("{n}, by {:?}", table.axis_names());
-        let parts: Vec<String> = tables.iter().zip(1..).map(describe).collect();
+        let describe = |(table, n): (&Table, u32)| {
+            let steps = table
+                .long_step()
+                .map_or(String::new(), |step| format!(" in steps of {step} years"));
+            format!("\n  {n}, by {}{steps}: {:?}", table.axis_names(), table.description)
+        };
+        let parts: String = tables.iter().zip(1..).map(describe).collect();
+        let usable =
+            tables.iter().rposition(|it| it.axis_names() == "age" && it.long_step().is_none());
         format!(
-            "its tables are {}; choose one by age with {{ file = \"...\", part = {} }}",
-            parts.join("; "),
-            tables.len()
+            "choose one of its tables, as in {{ file = \"...\", part = {} }}:{parts}",
+            usable.map_or(1, |position| position + 1)
         )
     })
 }
@@ -166,12 +207,16 @@ fn rates(table: &Table) -> Result<Rates, String> {
         return Err("its values are scaled (ScalingFactor is not 0); save it as CSV".into());
     }
     let axes = table.axis_names();
-    let mut rates = Rates::default();
+    let mut rates = Rates::by(if axes == "age" { Axes::Age } else { Axes::AgeAndYear });
+    let whole =
+        |text: &str| text.parse().map_err(|_| format!("{:?} is not an age or a year", brief(text)));
     for (outer, inner, value) in &table.cells {
         match (axes.as_str(), outer) {
-            ("age", None) => rates.insert(inner, None, value)?,
-            ("age and year", Some(age)) => rates.insert(age, Some(inner), value)?,
-            ("year and age", Some(year)) => rates.insert(inner, Some(year), value)?,
+            ("age", None) => rates.insert(whole(inner)?, None, value)?,
+            ("age and year", Some(age)) => rates.insert(whole(age)?, Some(whole(inner)?), value)?,
+            ("year and age", Some(year)) => {
+                rates.insert(whole(inner)?, Some(whole(year)?), value)?
+            }
             _ => {
                 return Err(format!(
                     "its rates are by {axes:?}; only rates by age, or by age and year, are used \

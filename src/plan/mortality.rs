@@ -31,6 +31,8 @@ pub(crate) struct Mortality {
     pub shift: Whole<-30, 30>,
     pub multiplier: Option<Multiple>,
     pub improvement: List<Improvement>,
+    /// The least rate, after every other adjustment.
+    pub floor: Option<Share>,
 }
 
 impl Mortality {

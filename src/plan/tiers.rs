@@ -6,8 +6,10 @@ use serde_json::Value;
 
 use super::key::Section;
 use super::keys::{Found, Terms, TierMembers};
+use super::rules::Codes;
 use super::setting::Read;
 use crate::calendar::Date;
+use crate::event::keyword;
 
 /// The tier of members who are in no other.
 pub(super) const FIRST_TIER: &str = "default";
@@ -32,15 +34,15 @@ impl StatedTiers {
 
     pub(super) fn check(&self) -> Read<()> {
         let mut starts = BTreeMap::new();
-        for (name, (members, _)) in &self.named {
-            if *members == TierMembers::default() {
-                return Err(format!("say who is in tier {name:?}, by hired_from or status"));
-            }
+        for (name, (members, _)) in self.named.iter().filter(|(_, (members, _))| members.has_rule())
+        {
             if let Some(other) = starts.insert((members.hired_from, &members.status), name) {
                 return Err(format!("tiers {other:?} and {name:?} are for the same members"));
             }
         }
-        Ok(())
+        let codes =
+            self.named.iter().filter_map(|(name, (of, _))| Some((name, of.codes.as_ref()?)));
+        check_codes("tiers", codes)
     }
 
     pub fn resolved(&self) -> Tiers {
@@ -57,6 +59,29 @@ impl StatedTiers {
     }
 }
 
+/// Refuses a code that stands for two names.
+pub(super) fn check_codes<'a>(
+    what: &str,
+    named: impl Iterator<Item = (&'a String, &'a Codes)>,
+) -> Read<()> {
+    let mut known = BTreeMap::new();
+    for (name, codes) in named {
+        for code in codes.with(name) {
+            if let Some(other) = known.insert(code.clone(), name).filter(|other| *other != name) {
+                return Err(format!("{what} {other:?} and {name:?} have the same code, {code:?}"));
+            }
+        }
+    }
+    Ok(())
+}
+
+impl TierMembers {
+    /// Without one, a tier has only those whom the census puts in it.
+    fn has_rule(&self) -> bool {
+        self.hired_from.is_some() || self.status.is_some()
+    }
+}
+
 pub(crate) struct Tier {
     pub name: String,
     pub members: TierMembers,
@@ -68,15 +93,30 @@ pub(crate) struct Tier {
 pub(crate) struct Tiers(pub Vec<Tier>);
 
 impl Tiers {
-    /// The position of a member's tier on `date`. A member with no hire date is taken to have
-    /// served without a break.
-    pub fn position(&self, status: &str, hired: Option<Date>, months: i32, date: Date) -> usize {
-        let days = f64::from(months) * 365.25 / 12.0;
-        let hired = hired.unwrap_or_else(|| date.plus_days(-(days as i32)));
+    /// The position of the tier that a census's `tier` column names.
+    pub fn named(&self, code: &str) -> Option<usize> {
+        let (code, none) = (keyword(code), Codes::default());
+        let codes = |tier: &Tier| {
+            tier.members.codes.as_ref().unwrap_or(&none).with(&tier.name).any(|known| known == code)
+        };
+        // A bare `2` stands for `tier_2`, and `Tier 2` for `2`.
+        let bare = |text: &str| text.strip_prefix("tier").unwrap_or(text).to_owned();
+        let loosely = |tier: &Tier| bare(&keyword(&tier.name)) == bare(&code);
+        self.0.iter().rposition(codes).or_else(|| self.0.iter().rposition(loosely))
+    }
+
+    /// The position of the tier of someone whom the census puts in none.
+    pub fn position(&self, status: &str, hired: Option<Date>) -> usize {
         let admits = |Tier { members, .. }: &Tier| {
-            members.hired_from.is_none_or(|from| hired >= from)
+            members.has_rule()
+                && members.hired_from.is_none_or(|from| hired.is_some_and(|hired| hired >= from))
                 && members.status.as_ref().is_none_or(|only| only == status)
         };
         self.0.iter().rposition(admits).unwrap_or(0)
+    }
+
+    /// When someone with `months` of service on `date` was hired, if they served without a break.
+    pub fn implied_hire(months: i32, date: Date) -> Date {
+        date.plus_days(-((f64::from(months) * 365.25 / 12.0) as i32))
     }
 }

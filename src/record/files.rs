@@ -17,23 +17,35 @@ pub(crate) fn stage_files(
 ) -> Result<Stage> {
     let mut stage = Stage::default();
     let mut settings = fund.plan().map(|plan| plan.settings.clone()).unwrap_or_default();
-    let mut tables = Vec::new();
+    let (mut tables, mut ages) = (Vec::new(), Vec::new());
     for input in inputs {
         let source = Some(stage.add_source(&input.name, input.hash));
         stage.origins.workbooks.extend(source.filter(|_| is_workbook(input)));
         match problems.absorb(classify(input, reader))? {
             Some(FileKind::Plan) => {
                 let read = read_plan(input, problems);
-                let rows = problems.absorb(read)?.unwrap_or_default();
-                for row in &rows {
+                let file = problems.absorb(read)?.unwrap_or_default();
+                ages.extend(file.ages);
+                for row in &file.records {
                     if let Record::Plan(plan) = &row.record {
                         settings.clone_from(&plan.settings);
                     }
                 }
-                stage.push_records(source, &rows)?;
+                stage.push_records(source, &file.records)?;
             }
             Some(kind) => tables.push((input, source, kind)),
             None => (),
+        }
+    }
+    if !ages.is_empty() {
+        let planned = stage.laid_over(fund)?;
+        for (date, rule, warning) in ages {
+            // A basis that cannot be read is refused later, with the reason.
+            let assumptions =
+                planned.basis_at(date).ok().and_then(|basis| basis.assumptions().ok());
+            if assumptions.is_some_and(|it| it.conventions.age != rule) {
+                problems.warn(warning);
+            }
         }
     }
     if let Some(mapping) = &reader.mapping {

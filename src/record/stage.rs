@@ -198,6 +198,7 @@ impl Stage {
         if batch.len() == 0 {
             return Ok(());
         }
+        self.require_version(if batch.needs_format_2() { 2 } else { 1 });
         self.push(&batch.encode(labels)?, BlockInfo::of_census(batch, source), Vec::new())
     }
 

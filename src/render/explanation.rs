@@ -13,6 +13,8 @@ pub(crate) struct Explanation<'a> {
     pub explained: &'a Explained,
     /// `vested events`, on this ledger.
     pub events_command: String,
+    /// And `vested value`.
+    pub value_command: String,
 }
 
 impl Explanation<'_> {
@@ -22,6 +24,15 @@ impl Explanation<'_> {
 
     fn command(&self, step: &Step) -> Option<String> {
         step.listing.as_ref().map(|options| format!("{} {options}", self.events_command))
+    }
+
+    /// What shows a member's part in a figure that comes from the census.
+    fn working_command(&self, step: &Step) -> Option<String> {
+        let (valuation, value) = (self.valuation(), &self.value_command);
+        let (date, commit) = (valuation.census_under(step.fig)?, valuation.commit);
+        let with: String =
+            valuation.what_if.iter().map(|file| format!(" --with {file:?}")).collect();
+        Some(format!("{value} --as-of {date} --known-at {commit}{with} --member ID"))
     }
 
     /// A step's own line and those under it: an amount, how far to indent, and the text.
@@ -50,6 +61,9 @@ impl Explanation<'_> {
         self.command(step)
             .into_iter()
             .for_each(|command| add(String::new(), format!("To list them: {command}")));
+        if let Some(command) = self.working_command(step) {
+            add(String::new(), format!("For one member, year by year: {command}"));
+        }
         lines
     }
 
@@ -105,7 +119,7 @@ impl Explanation<'_> {
                 Datum::Text(explained.formula),
                 Datum::filled(explained.operands.join(" ")),
                 figure.value.as_ref().err().map(|absent| Datum::text(&absent.reason)).into(),
-                self.command(step).map(Datum::Text).into(),
+                self.command(step).or_else(|| self.working_command(step)).map(Datum::Text).into(),
             ]);
             events.rows.extend(step.sources.iter().map(|source| cells(&id, source)));
         }

@@ -1,5 +1,10 @@
 //! Liabilities computed from the census.
 
+mod census_terms;
+mod tables;
+mod texas;
+mod working;
+
 use serde_json::Value;
 use vested::Decimal;
 

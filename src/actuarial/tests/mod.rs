@@ -2,8 +2,12 @@
 
 mod actives;
 mod experience;
+mod forms;
+mod increases;
 mod pensioners;
 mod properties;
+mod provisions;
+mod reach;
 mod refusals;
 
 use rust_decimal::Decimal;
@@ -79,4 +83,25 @@ fn active(age: i32, service: i32, pay: i64) -> Person<'static> {
 fn assert_dollars(actual: Decimal, expected: f64) {
     let actual = actual.to_f64().unwrap();
     assert!((actual - expected).abs() <= 0.5 + 1e-6, "{actual} is not {expected}");
+}
+
+/// Yearly in advance, and nobody dies before 64 or outlives it: a pension from 60 is paid five times.
+const FIVE_PAYMENTS: &str = "
+    payments.per_year = 1
+    mortality.default.unisex = { rates = { 0 = 0, 64 = 1 }, interpolate = 'step' }
+";
+
+/// Level pay, and 2% of it for each year of service from 60.
+const CAREER: &str = "
+    salary.increase = 0
+    active.retire_by_age = 60
+    benefit.pension = { on = 'retirement', when.min_age = 60, accrual = 0.02 }
+";
+
+/// Each year's expected payments, to the dollar.
+#[track_caller]
+fn assert_paid(valued: &Liabilities, expected: &[f64]) {
+    let paid: Vec<f64> = valued.years.iter().map(|year| year.benefits.to_f64().unwrap()).collect();
+    let is_near = paid.iter().zip(expected).all(|(a, b)| (a - b).abs() <= 0.5 + 1e-6);
+    assert!(is_near && paid.len() == expected.len(), "{paid:?} is not {expected:?}");
 }

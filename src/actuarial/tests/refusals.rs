@@ -15,7 +15,6 @@ fn a_setting_that_makes_no_sense_is_refused_with_the_reason() {
         ("benefit.Pension = { on = 'retirement', share = 1 }", "names a figure"),
         ("benefit.p = [{ on = 'ordinary_death', share = 1 }]", "set `pays`"),
         ("benefit.p = { on = 'retirement', share = 1, when.tier = 'b' }", "no tier.b"),
-        ("tier.b.final_years = 3", "say who is in tier"),
     ];
     for (basis, reason) in cases {
         let error = read(basis).unwrap_err();

@@ -50,6 +50,11 @@ columns! {
     SPOUSE_AGE: Column::number("spouse_age"),
     SPOUSE_AMOUNT: Column::amount("spouse_amount").or(&["spouse annual amount", "spouse allowance"]),
     REASON: Column::text("reason"),
+    TIER: Column::text("tier").or(&["benefit tier"]),
+    FORM: Column::text("payment_form").or(&["form of payment", "payment option", "form"]),
+    ORIGINAL: Column::amount("original_amount").or(&["original allowance"]),
+    POP_UP: Column::amount("pop_up_amount"),
+    DROP_BALANCE: Column::amount("drop_balance"),
 }
 
 /// What a blank snapshot, and a blank change file, start with.
@@ -66,14 +71,15 @@ pub(crate) enum CensusRow<'a> {
     Change(CensusEvent<'a>),
 }
 
-/// Gives `each` every good row, in order, numbered by `labels`. Every bad one goes to `problems`.
+/// Gives `each` every good row, in order, numbered by `labels`, which gain the file's codes. Every
+/// bad one goes to `problems`.
 pub(crate) fn read_census(
     input: &Input,
     options: &ReadOptions,
     calendar: Calendar,
-    labels: &Labels,
+    labels: &mut Labels,
     problems: &mut Problems,
-    each: &mut dyn FnMut(CensusRow<'_>) -> Result<()>,
+    each: &mut dyn FnMut(CensusRow<'_>, &Labels) -> Result<()>,
 ) -> Result<()> {
     let mut table = Table::open(input, options, COLUMNS, problems)?;
     let is_changes = table.has(CHANGE);
@@ -91,7 +97,7 @@ pub(crate) fn read_census(
     while let Some(row) = table.next_row(problems)? {
         is_empty = false;
         if let Some(read) = if is_changes { reader.change(&row) } else { reader.listed(&row) } {
-            each(read)?;
+            each(read, reader.labels)?;
         }
     }
     if is_empty {
@@ -109,7 +115,7 @@ enum Said {
 
 struct Reader<'a> {
     calendar: Calendar,
-    labels: &'a Labels,
+    labels: &'a mut Labels,
     /// The file's own spellings, so that each is worked out once.
     statuses: Vec<(String, Said)>,
     /// The latest snapshot date, and the close that it belongs to.
@@ -125,7 +131,7 @@ impl Reader<'_> {
         }
         let status =
             if let Some(Said::Status(_, status)) = said { status } else { Status::Inactive };
-        let event = Self::event(row, date, self.close.1, status);
+        let event = self.event(row, date, self.close.1, status);
         let death = row.optional(DEATH, |row, column| row.date_until(column, date.year()));
         let (mut event, said, death) = (event?, said?, death?);
         event.action = match (said, death) {
@@ -166,7 +172,7 @@ impl Reader<'_> {
         let said = row.optional(STATUS, |row, _| self.status(row));
         let date = date?;
         // Whether service goes on growing is settled when the change is applied.
-        let event = Self::event(row, date, date, Status::Inactive);
+        let event = self.event(row, date, date, Status::Inactive);
         let (mut event, action, said, _) = (event?, action?, said?, id?);
         if row
             .optional(DEATH, |row, column| row.date_until(column, date.year()))?
@@ -249,13 +255,32 @@ impl Reader<'_> {
     }
 
     /// The row but for its status and what happened. Ages and service are those on the day `on`.
-    fn event<'r>(row: &Row<'r>, date: Date, on: Date, status: Status) -> Option<CensusEvent<'r>> {
+    fn event<'r>(
+        &mut self,
+        row: &Row<'r>,
+        date: Date,
+        on: Date,
+        status: Status,
+    ) -> Option<CensusEvent<'r>> {
         // Every cell is read before any is given up on, so that all of a row's faults are reported.
         let id = row.id(MEMBER).and_then(|_| short(row, MEMBER, MAX_ID_BYTES));
         let reason = short(row, REASON, MAX_LABEL_BYTES);
         let [annual_amount, final_pay, contributions, spouse_amount] =
             [AMOUNT, FINAL_PAY, CONTRIBUTIONS, SPOUSE_AMOUNT]
                 .map(|column| row.optional(column, amount));
+        let [original_amount, pop_up_amount, drop_balance] =
+            [ORIGINAL, POP_UP, DROP_BALANCE].map(|column| row.optional(column, amount));
+        let [tier, payment_form] = [TIER, FORM].map(|column| {
+            self.labels.add_code(short(row, column, MAX_LABEL_BYTES)?).or_else(|| {
+                row.reject(
+                    column,
+                    &format!(
+                        "is one too many; a census may have {} tiers and forms of payment",
+                        Labels::MAX
+                    ),
+                )
+            })
+        });
         let [sex, spouse_sex] = [SEX, SPOUSE_SEX].map(|column| sex(row, column));
         let [birth, spouse_birth] =
             [(BIRTH, AGE), (SPOUSE_BIRTH, SPOUSE_AGE)].map(|columns| birth(row, columns, date, on));
@@ -279,8 +304,16 @@ impl Reader<'_> {
             spouse_sex: spouse_sex?,
             spouse_birth: spouse_birth?,
             spouse_amount: MaybeCents::new(spouse_amount?),
+            tier: tier?,
+            payment_form: payment_form?,
+            original_amount: MaybeCents::new(original_amount?),
+            pop_up_amount: MaybeCents::new(pop_up_amount?),
+            drop_balance: MaybeCents::new(drop_balance?),
             ..Member::blank()
         };
+        if pop_up_amount?.is_some_and(|popped| popped > 0 && popped < member.annual_amount) {
+            return row.reject(POP_UP, "is less than annual_amount; give the whole allowance after the pop-up, not the rise");
+        }
         if service?.is_some_and(|service| member.age_at(on).is_some_and(|age| service > age)) {
             return row.reject(SERVICE, "is more than the age; correct whichever is wrong");
         }

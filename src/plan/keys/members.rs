@@ -7,7 +7,9 @@ use crate::plan::mortality::Mortality;
 use crate::plan::number::{
     Age, ByAge, BySex, ByYear, Dollars, Growth, List, Multiple, Share, Whole, Years,
 };
-use crate::plan::rules::{Band, Benefit};
+use crate::plan::rules::{
+    Band, Benefit, Codes, Elections, Form, IncreaseKind, Merit, PayTiming, StartAge, Timings,
+};
 use crate::plan::value_type::FigureName;
 
 section!(Conventions {
@@ -21,6 +23,10 @@ section!(Conventions {
     /// When in the year active members leave.
     decrements: ExitTiming = "start-of-year"
         => assumption("liability.decrements", "Timing of decrements");
+
+    /// The timing of single decrements, such as `{ termination = "start-of-year" }`.
+    timing: Timings
+        => assumption("liability.timing", "Timing of each decrement").otherwise("`liability.decrements`");
 
     /// The sex to take for a census row that has none.
     unknown_sex: Sex
@@ -56,12 +62,36 @@ section!(MortalityBySex {
 section!(layered
 /// What goes with an allowance, for one status or a group of them.
 Allowance {
-    /// The cost-of-living increase, compounded on each anniversary of the valuation once payment
-    /// has started.
+    /// The cost-of-living increase, given on each anniversary of the valuation once payment has
+    /// started.
     increase: Growth => benefit_term("allowance.WHO.increase", "Cost-of-living increases");
 
+    /// Whether the increase is on the current allowance, or on the original one.
+    increase_kind: IncreaseKind
+        => benefit_term("allowance.WHO.increase_kind", "Kind of increase").otherwise("`compound`");
+
+    /// The increase is on no more than this many dollars a year.
+    increase_on_first: Dollars
+        => benefit_term("allowance.WHO.increase_on_first", "Amount that is increased").otherwise("All of it");
+
+    /// The years in payment at the first increase.
+    increase_after: Whole<0, 50>
+        => benefit_term("allowance.WHO.increase_after", "Years to the first increase").otherwise("`1`");
+
+    /// The least age at the first increase.
+    increase_from_age: Age
+        => benefit_term("allowance.WHO.increase_from_age", "Age at the first increase");
+
     /// When a deferred allowance starts; required for `deferred`.
-    start_age: Age => benefit_term("allowance.WHO.start_age", "Age at which it starts");
+    start_age: StartAge => benefit_term("allowance.WHO.start_age", "Age at which it starts");
+
+    /// The name of the `mortality.*` table that applies until a deferred allowance starts.
+    mortality_before_start: String
+        => assumption("allowance.WHO.mortality_before_start", "Mortality before it starts")
+            .otherwise("The same as after");
+
+    /// The age at which an allowance in payment started, where the census has no `retirement_date`.
+    assumed_start_age: Age => assumption("allowance.WHO.assumed_start_age", "Assumed age at the start");
 
     /// When it stops; required for `child`.
     end_age: Age => benefit_term("allowance.WHO.end_age", "Age at which it stops");
@@ -99,6 +129,15 @@ Allowance {
     covered_while_deferred: bool
         => benefit_term("allowance.WHO.covered_while_deferred", "Covered while deferred");
 
+    /// The shares who take each form of payment when their allowance starts.
+    elections: Elections => assumption("allowance.WHO.elections", "Forms of payment elected");
+
+    /// The same for retirees in payment who have no `payment_form` in the census.
+    assumed_forms: Elections => assumption("allowance.WHO.assumed_forms", "Forms assumed in payment");
+
+    /// The share added to every payment of the allowance, and of what goes with it.
+    load: Growth => assumption("allowance.WHO.load", "Load");
+
     /// The name under `in_payment:` (or `deferred:`), to match the actuary's groups.
     category: FigureName => method("allowance.WHO.category", "Group in the report");
 });
@@ -113,6 +152,12 @@ section!(Salary {
 
     /// Added to it, by age, and interpolated.
     merit_by_age: ByAge<Growth> => assumption("salary.merit_by_age", "Merit increases by age");
+
+    /// Added to it: bands like a decrement's, which may come from files and differ by tier or sex.
+    merit: List<Merit> => assumption("salary.merit", "Merit increases");
+
+    /// When in the year pay is taken to fall, for the present value of future pay.
+    timing: PayTiming = "start-of-year" => method("salary.timing", "Timing of pay");
 
     /// The year whose pay the census gives.
     census: CensusPay = "year-ended" => method("salary.census", "Year of the census's pay");
@@ -145,8 +190,22 @@ Terms {
     /// The interest credited on members' contributions.
     refund_interest: Share => benefit_term("active.refund_interest", "Interest on contributions");
 
+    /// When a year's contributions start to earn that interest.
+    interest_from: ExitTiming
+        => benefit_term("active.interest_from", "Contributions earn interest from").otherwise("`end-of-year`");
+
     /// The service that vests.
     vesting_years: Years => benefit_term("active.vesting_years", "Years to vest");
+
+    /// Whether a member who terminates when they could retire takes the retirement benefit.
+    leavers_retire: bool
+        => assumption("active.leavers_retire", "Leavers retire if they may").otherwise("`true`");
+
+    /// The share added to final pay, as for unused leave or overtime.
+    final_pay_load: Growth => assumption("active.final_pay_load", "Load on final pay");
+
+    /// The share added to every benefit of these members.
+    load: Growth => assumption("active.load", "Load on benefits");
 });
 
 section!(
@@ -157,6 +216,9 @@ TierMembers {
 
     /// The tier is for those of this declared status.
     status: String => benefit_term("tier.NAME.status", "Status");
+
+    /// What the census's `tier` column may write for it, besides its name.
+    codes: Codes => benefit_term("tier.NAME.codes", "Codes in the census");
 });
 
 section!(
@@ -167,6 +229,9 @@ Rules {
 
     /// What active members get on leaving.
     benefit: List<Benefit> => benefit_term("benefit.NAME", "Benefit");
+
+    /// A form of payment, for the census and for elections.
+    form: Form => benefit_term("form.NAME", "Form of payment");
 });
 
 impl Conventions {

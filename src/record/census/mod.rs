@@ -33,9 +33,9 @@ pub(super) fn stage_rows(
     options: &ReadOptions,
     problems: &mut Problems,
 ) -> Result<()> {
-    let labels = fund.census_labels();
+    let mut labels = fund.census_labels();
     let mut open: BTreeMap<(Date, bool), CensusBatch> = BTreeMap::new();
-    read_census(input, options, fund.calendar(), &labels, problems, &mut |row| {
+    read_census(input, options, fund.calendar(), &mut labels, problems, &mut |row, labels| {
         let (key, form, event) = match row {
             CensusRow::Listed(date, event) if event.action == Action::Cell => {
                 ((date, true), Form::Cells(date), event)
@@ -46,7 +46,7 @@ pub(super) fn stage_rows(
         let batch = open.entry(key).or_insert_with(|| CensusBatch::new(form));
         batch.push(&event);
         if batch.is_full() {
-            rows.push_census(source, &std::mem::replace(batch, CensusBatch::new(form)), &labels)?;
+            rows.push_census(source, &std::mem::replace(batch, CensusBatch::new(form)), labels)?;
         }
         if open.len() > MAX_SNAPSHOTS {
             let message = format!(

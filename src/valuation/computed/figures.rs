@@ -11,9 +11,11 @@ use crate::figure::{Cell, Derivation, Exhibit, Expr, Fig, FigureId, Style, Unit}
 use crate::plan::CostMethod;
 use crate::valuation::categories::Categories;
 use crate::valuation::exhibits::ExhibitBuilder;
-use crate::valuation::ids::{Expected, Group, IN_PAYMENT, Id, Scope, TOTAL, Table};
+use crate::valuation::ids::{Expected, Group, IN_PAYMENT, Id, Scope, TOTAL, Table, as_percent};
 use crate::valuation::sheet::{Sheet, some_total};
 
+/// What ends the sentence of an amount that is a sum over the members, before its date.
+pub(super) const FROM_CENSUS: &str = ", from the census at ";
 const LATER: &str = "later";
 /// Later years' payments are shown as one line; each still has its figure.
 const YEARS_SHOWN: i32 = 30;
@@ -26,7 +28,7 @@ pub(in crate::valuation) fn from_census(
     how: &str,
     value: Decimal,
 ) -> Fig {
-    let derivation = Derivation::Described(format!("{how}, from the census at {}.", sheet.date));
+    let derivation = Derivation::Described(format!("{how}{FROM_CENSUS}{}.", sheet.date));
     sheet.leaf(id, label, Unit::Money, Ok(value), derivation)
 }
 
@@ -93,6 +95,24 @@ pub(in crate::valuation) fn derive(sheet: &mut Sheet<'_>, computed: &Computed) {
             how,
             valued.future_pay,
         );
+        let how =
+            "Active members' expected pay in the coming year, discounted as salary.timing says";
+        let [pay_id, rate_id] = coming_year_ids();
+        let pay = from_census(
+            sheet,
+            pay_id,
+            "Present value of the coming year's pay",
+            how,
+            valued.coming_pay,
+        );
+        if sheet.is_positive(pay) {
+            sheet.percent(
+                rate_id,
+                "Normal cost as a share of that",
+                sheet.get(Id::NormalCostTotal),
+                pay,
+            );
+        }
         let (label, how) =
             ("Member contributions in the coming year", "The basis's rate times expected pay");
         from_census(
@@ -120,10 +140,16 @@ pub(in crate::valuation) fn derive(sheet: &mut Sheet<'_>, computed: &Computed) {
     super::comparison::derive(sheet);
 }
 
+/// The value of the coming year's pay, and the normal cost as a percentage of it.
+fn coming_year_ids() -> [FigureId; 2] {
+    let computed = |id: FigureId| Scope::Computed.of(id);
+    [computed(FigureId::spelled("coming_pay")), as_percent(computed(Group::NormalCost.into()))]
+}
+
 /// The accumulated benefit obligation; none where it could only repeat the liability.
 pub(in crate::valuation) fn define_abo(sheet: &mut Sheet<'_>, computed: &Computed) -> Option<Fig> {
     let amounts = &computed.valued.accumulated;
-    let how = "The unit credit liability with no further rise in pay";
+    let how = "The present value of the benefits that service and pay to date have earned";
     amounts.contains_key("non_vested").then(|| by_category(sheet, Group::Abo, how, amounts))
 }
 
@@ -176,12 +202,16 @@ pub(in crate::valuation) fn values_exhibit(exhibits: &ExhibitBuilder<'_>) -> Exh
         vec![exhibits.now()],
     );
     if exhibits.has(Id::PayrollFuture) {
-        layout.top_categories(Group::BenefitsValue).total(Id::BenefitsValueTotal).lines([
-            Id::LiabilityTotal,
-            Id::PayrollFuture,
-            Id::ExpectedMemberContributions,
-            Id::TermCost,
-        ]);
+        layout
+            .top_categories(Group::BenefitsValue)
+            .total(Id::BenefitsValueTotal)
+            .lines([
+                Id::LiabilityTotal,
+                Id::PayrollFuture,
+                Id::ExpectedMemberContributions,
+                Id::TermCost,
+            ])
+            .lines(coming_year_ids());
     }
     layout.finish()
 }

@@ -8,7 +8,7 @@ use rust_decimal::Decimal;
 
 use crate::actuarial::{
     Aggregator, Comparison, Liabilities, MemberOutcome, Model, Person, Role, Run, Source, Spouse,
-    Unvalued,
+    TestLife, Unvalued,
 };
 use crate::calendar::Calendar;
 use crate::census::{Cause, MemberKey, Membership, Period};
@@ -29,10 +29,13 @@ pub(crate) struct Variant {
 }
 
 /// A membership as one set of assumptions sees it.
-struct Valuer<'a> {
+struct Valuer<'a, 'b> {
     membership: &'a Membership,
-    model: Model<'a>,
+    model: Model<'b>,
     age_rule: AgeRule,
+    /// What each of the census's codes stands for.
+    tiers: Vec<Result<Option<u8>, String>>,
+    forms: Vec<Result<u8, String>>,
 }
 
 /// The first few who cannot be valued, and how many there are.
@@ -91,18 +94,25 @@ fn sex(sex: Sex) -> plan::Sex {
     }
 }
 
-impl<'a> Valuer<'a> {
-    fn new(membership: &'a Membership, assumptions: &'a Assumptions, calendar: Calendar) -> Self {
+impl<'a, 'b> Valuer<'a, 'b> {
+    fn new(membership: &'a Membership, assumptions: &'b Assumptions, calendar: Calendar) -> Self {
         let date = membership.date;
         let model = Model::new(assumptions, date, calendar.year_of(date.plus_days(1)));
-        Self { membership, model, age_rule: assumptions.conventions.age }
+        let codes = || membership.labels().codes().iter();
+        let tiers = codes().map(|code| model.tier_named(code)).collect();
+        let forms = codes().map(|code| model.form_named(code)).collect();
+        Self { membership, model, age_rule: assumptions.conventions.age, tiers, forms }
     }
 
-    fn person(&self, key: MemberKey, member: &Member) -> Person<'a> {
+    fn person(&self, key: MemberKey, member: &Member) -> Result<Person<'a>, String> {
         let date = self.membership.date;
         let whole = if self.age_rule == AgeRule::Last { Years::completed } else { Years::nearest };
         let age = |birth: Birth| birth.age_at(date).map(whole);
-        Person {
+        let tier = member.tier.position().map(|code| self.tiers[code].clone());
+        // A form is chosen on retiring.
+        let form = member.payment_form.position().filter(|_| !member.valued_as.is_employed());
+        let retired = member.retirement_date.get().filter(|_| member.valued_as.is_in_payment());
+        Ok(Person {
             status: self.membership.status_name(member),
             like: member.valued_as.name(),
             grouped: matches!(key, MemberKey::Cell(_)),
@@ -122,14 +132,20 @@ impl<'a> Valuer<'a> {
                 age: age(member.spouse_birth),
                 amount: member.spouse_amount.get(),
             },
-        }
+            tier: tier.transpose()?.flatten(),
+            form: form.map(|code| self.forms[code].clone()).transpose()?,
+            years_paid: retired.map(|retired| Years::between(retired, date).nearest()),
+            original_amount: member.original_amount.get().filter(|cents| *cents > 0),
+            pop_up_amount: member.pop_up_amount.get().filter(|cents| *cents > 0),
+            drop_balance: member.drop_balance.get(),
+        })
     }
 
     fn roll(&self) -> Result<Aggregator<'_>> {
         let start = || (Aggregator::new(&self.model), Faults::default());
         let parts =
             self.membership.par_iter().fold(start, |(mut roll, mut faults), (key, member)| {
-                faults.note(key, roll.add(&self.person(key, member)));
+                faults.note(key, self.person(key, member).and_then(|person| roll.add(&person)));
                 (roll, faults)
             });
         let (roll, faults) = parts.reduce(start, |a, b| (a.0.merged(b.0), a.1.merged(b.1)));
@@ -138,7 +154,9 @@ impl<'a> Valuer<'a> {
 
     fn blame(&self, unvalued: &Unvalued) -> Error {
         let mut members = self.membership.iter();
-        let found = members.find(|(key, m)| unvalued.concerns(&self.model, &self.person(*key, m)));
+        let found = members.find(|(key, m)| {
+            self.person(*key, m).is_ok_and(|it| unvalued.concerns(&self.model, &it))
+        });
         let who =
             found.map_or(String::new(), |(key, _)| format!("{}: ", self.membership.name(key)));
         let date = self.membership.date;
@@ -180,9 +198,49 @@ pub(super) fn edge_notes(valued: &Liabilities) -> impl Iterator<Item = String> {
             "older than their mortality table, and so taken to die within the year",
         ),
         (valued.past_end_age, "at or past the allowance's end_age, and so owed nothing more"),
+        (
+            valued.without_tier,
+            "retired or deferred with neither a tier nor a hire_date, and so in the default tier",
+        ),
     ];
     let found = edges.into_iter().filter(|(count, _)| *count > 0);
     found.map(|(count, edge)| format!("The census has {} {edge}.", counted(count, "member")))
+}
+
+/// Names the keys that apply to nobody, and a `tier` column that nothing reads.
+pub(super) fn unused(valued: &Liabilities, membership: &Membership, basis: &Basis) -> Vec<String> {
+    let mut notices = Vec::new();
+    if !valued.unreached.is_empty() {
+        notices.push(format!(
+            "Set in the basis, but reaching nobody in this census: {}.",
+            valued.unreached.join(", ")
+        ));
+    }
+    let has_tiers = || membership.iter().any(|(_, member)| member.tier.position().is_some());
+    if !membership.labels().codes().is_empty()
+        && basis.tiers().is_ok_and(|it| it.0.len() == 1)
+        && has_tiers()
+    {
+        notices
+            .push("The census gives tiers and the basis has none, so all are valued alike.".into());
+    }
+    notices
+}
+
+/// One member as the basis sees them, and their valuation.
+pub(super) fn test_life<'a>(
+    membership: &'a Membership,
+    (key, member): (MemberKey, &Member),
+    basis: &Basis,
+    calendar: Calendar,
+) -> Result<(Person<'a>, TestLife)> {
+    let (assumptions, run) = prepare(basis, membership)?;
+    let valuer = Valuer::new(membership, &assumptions, calendar);
+    let refused =
+        |reason| Error::refused(format!("{} cannot be valued: {reason}", membership.name(key)));
+    let person = valuer.person(key, member).map_err(refused)?;
+    let life = valuer.model.test_life(&person, run).map_err(|it| refused(it.reason))?;
+    Ok((person, life))
 }
 
 /// What happened to the members in a year, valued on the basis of its start.
@@ -213,10 +271,11 @@ pub(super) fn experience(period: &Period, basis: &Basis, calendar: Calendar) -> 
     let everyone = period.opening.par_iter().chain(joined);
     let parts = everyone.fold(start, |(mut comparison, mut faults), (key, _)| {
         let [before, after] = [&opening, &closing]
-            .map(|at| at.membership.get(key).map(|member| at.person(key, member)));
+            .map(|at| at.membership.get(key).map(|member| at.person(key, member)).transpose());
+        let outcome = outcomes.get(&key).copied();
         faults.note(
             key,
-            comparison.add(before.as_ref(), after.as_ref(), outcomes.get(&key).copied()),
+            before.and_then(|before| comparison.add(before.as_ref(), after?.as_ref(), outcome)),
         );
         (comparison, faults)
     });

@@ -4,6 +4,7 @@ pub(super) mod comparison;
 pub(super) mod figures;
 mod members;
 pub(super) mod sources;
+mod working;
 
 use std::collections::BTreeMap;
 
@@ -41,6 +42,8 @@ pub(crate) struct Computed {
     experience: Option<(Liabilities, Experience)>,
     /// Each with the id of the exhibit that shows it.
     notes: Vec<(&'static str, String)>,
+    /// What the basis or the census says to no effect.
+    unused: Vec<String>,
 }
 
 impl Computed {
@@ -54,8 +57,19 @@ impl Computed {
         }
         let valued = value_once(membership, &basis, calendar, Variant::default())?;
         let notes = members::edge_notes(&valued).map(|note| ("liability", note)).collect();
+        let unused = members::unused(&valued, membership, &basis);
         let (prior, membership, experience) = (None, None, None);
-        Ok(Self { valued, prior, census_date, basis, calendar, membership, experience, notes })
+        Ok(Self {
+            valued,
+            prior,
+            census_date,
+            basis,
+            calendar,
+            membership,
+            experience,
+            notes,
+            unused,
+        })
     }
 
     /// The same members on any basis, rates or method; `None` if they were not kept.
@@ -231,15 +245,16 @@ impl Computations {
         self.years.get(&year)?.as_ref().err().map(String::as_str)
     }
 
-    /// Says so if the valuation of `year` rests on an older census.
-    pub(super) fn notice(&self, year: i32, date: Date) -> Option<String> {
-        let census_date = self.get(year)?.census_date;
-        (census_date < date).then(|| {
+    /// Says so if the valuation of `year` rests on an older census, or leaves anything unused.
+    pub(super) fn notice(&self, year: i32, date: Date) -> Vec<String> {
+        let Some(Computed { census_date, unused, .. }) = self.get(year) else { return Vec::new() };
+        let older = (*census_date < date).then(|| {
             format!(
                 "The liability is computed from the census as it stood on {census_date}. Ages and \
                  service are brought to {date}; pay, allowances and who is a member are not."
             )
-        })
+        });
+        older.into_iter().chain(unused.iter().cloned()).collect()
     }
 }
 
