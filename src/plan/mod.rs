@@ -33,7 +33,7 @@ pub(crate) use choices::{
 pub(crate) use formulas::{Formulas, Reference};
 pub(crate) use key::{Key, Section};
 pub(crate) use mortality::{Improvement, Mortality};
-pub(crate) use number::{Age, ByYear, MAX_AGE, Share};
+pub(crate) use number::{ByYear, MAX_AGE, Share};
 pub(crate) use rules::{Band, Benefit, Cause, Decrement, Interpolation, Pays};
 pub(crate) use spelling::encoding_named;
 pub use spelling::{DateOrder, DecimalMark};

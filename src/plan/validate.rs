@@ -1,7 +1,7 @@
 //! Combinations of methods that make no sense. A key that is left over from a method which a later
 //! basis has replaced is harmless; one that is set under a method that would ignore it is a mistake.
 
-use super::assumptions::GROUPS;
+use super::assumptions::{GROUPS, class_of};
 use super::basis::Basis;
 use super::choices::{
     AmortizationCarry, AmortizationMethod, AssetMethod, AtFloor, Carry, ContributionForm,
@@ -61,7 +61,10 @@ fn ignored(basis: &Basis, key: &Key) -> Option<String> {
 fn unknown_statuses(basis: &Basis, labels: &Labels) -> Vec<String> {
     let assumptions = basis.assumptions().unwrap_or_default();
     let is_known = |(section, name): &(&str, &str)| {
-        labels.find_status(name).is_some() || (*section != "tier" && GROUPS.contains(name))
+        let is_class =
+            labels.find_status(class_of(name)).is_some_and(|(_, like)| like.is_employed());
+        labels.find_status(name).is_some()
+            || (*section != "tier" && (is_class || GROUPS.contains(name)))
     };
     let fault = |(section, name)| {
         let hint = suggestion(name, GROUPS.into_iter().chain(Status::ALL.map(Status::name)));
