@@ -4,12 +4,15 @@ use std::path::{Path, PathBuf};
 
 use rust_decimal::Decimal;
 
-use super::builder::{known_at_setter, setters};
+use super::builder::{known_at_setter, paths, setters};
 use super::{Ledger, Reading, Revision};
 use crate::calendar::Date;
+use crate::census::Census;
 use crate::error::{Problem, Problems, Result};
 use crate::import::{Published, read_published};
+use crate::record;
 use crate::review::{self, Verdict};
+use crate::valuation::Valuation;
 
 /// Compares a list of published figures with the replay.
 ///
@@ -30,6 +33,7 @@ use crate::review::{self, Verdict};
 pub struct TieOutRequest {
     pub(crate) file: PathBuf,
     pub(crate) known_at: Option<String>,
+    pub(crate) what_if: Vec<PathBuf>,
     pub(crate) reading: Reading,
 }
 
@@ -39,6 +43,8 @@ pub struct TieOutRequest {
 pub struct TiedOut {
     /// The commit that was replayed.
     pub revision: Revision,
+    /// The files that were laid over it.
+    pub(crate) what_if: Vec<String>,
     /// In the file's order.
     pub figures: Vec<Comparison>,
     /// What the user should look at in the file.
@@ -68,24 +74,41 @@ pub struct Comparison {
 impl TieOutRequest {
     /// The file has the columns `as_of`, `figure` and `printed`.
     pub fn new(file: impl AsRef<Path>) -> Self {
-        Self { file: file.as_ref().into(), known_at: None, reading: Reading::new() }
+        Self {
+            file: file.as_ref().into(),
+            known_at: None,
+            what_if: Vec::new(),
+            reading: Reading::new(),
+        }
     }
 
     known_at_setter!();
 
     setters! { request;
-        /// How to read the file.
+        /// Lays these plan, event or census files over the ledger without recording them, to try a convention.
+        fn what_if(files: impl IntoIterator<Item = impl AsRef<Path>>) => request.what_if = paths(files);
+        /// How to read the files.
         fn reading(reading: Reading) => request.reading = reading;
     }
 
     /// Values the fund at each date in the file, and compares.
     pub fn run(&self, ledger: &Ledger) -> Result<TiedOut> {
-        let fund = ledger.replay(self.known_at.as_deref())?;
-        let options = fund.require_plan().and_then(|_| self.reading.options(&fund))?;
-        let mut problems = Problems::default();
+        let (recorded, history) = (ledger.replay(self.known_at.as_deref())?, &ledger.history);
+        recorded.require_plan()?;
+        let (mut problems, mut laid) = (Problems::default(), None);
+        if !self.what_if.is_empty() {
+            let (inputs, reader) =
+                (ledger.inputs(&self.what_if)?, self.reading.event_reader(ledger)?);
+            let (fund, blocks, warnings) = record::what_if(history, &recorded, &inputs, &reader)?;
+            (problems.warnings, laid) = (warnings, Some((fund, blocks)));
+        }
+        let census = match &laid {
+            Some((fund, blocks)) => Census::new(fund, blocks),
+            None => Census::new(&recorded, history),
+        };
+        let options = self.reading.options(census.fund)?;
         let published = read_published(&ledger.input(&self.file)?, &options, &mut problems)?;
-        let value = review::as_reported(&ledger.history);
-        let verdicts = review::tie_out(&published, |date| value(&fund, date))?;
+        let verdicts = review::tie_out(&published, |date| Valuation::of(census, date, None))?;
         let compared = |(
             Published { line, as_of, figure, printed, recomputed, .. },
             (verdict, is_replaced),
@@ -93,7 +116,13 @@ impl TieOutRequest {
             Comparison { line, as_of, figure, printed, verdict, recomputed, is_replaced }
         };
         let figures = published.into_iter().zip(verdicts).map(compared).collect();
-        Ok(TiedOut { revision: Revision::of(&fund), figures, warnings: problems.warnings })
+        let what_if = self.what_if.iter().map(|file| file.display().to_string()).collect();
+        Ok(TiedOut {
+            revision: Revision::of(&recorded),
+            what_if,
+            figures,
+            warnings: problems.warnings,
+        })
     }
 }
 

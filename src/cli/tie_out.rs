@@ -18,6 +18,9 @@ pub(super) struct Args {
     /// In text, list the equal figures too
     #[arg(long)]
     all: bool,
+    /// Lay this plan, event or census file over the ledger without recording it; may be repeated
+    #[arg(long, value_name = "FILE")]
+    with: Vec<PathBuf>,
     #[command(flatten)]
     known_at: KnownAt,
     #[command(flatten)]
@@ -27,8 +30,9 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(location: &Location, args: Args) -> Result<Status> {
-    let Args { file, all, known_at, output, reading } = args;
-    let request = TieOutRequest { file, known_at: known_at.point, reading: reading.into() };
+    let Args { file, all, with, known_at, output, reading } = args;
+    let request =
+        TieOutRequest { file, known_at: known_at.point, what_if: with, reading: reading.into() };
     let tied = request.run(&location.open()?)?;
     caution(&tied.warnings);
     output.report(&tie_out::report(&tied, all || output.format != Format::Text))?;

@@ -104,6 +104,16 @@ impl FigureGraph {
         self.replaced.contains(&fig)
     }
 
+    /// The same, of a figure or of one that it only repeats.
+    pub fn shows_replaced(&self, mut fig: Fig) -> bool {
+        while let (false, Derivation::Formula(Expr::Figure(repeated))) =
+            (self.is_replaced(fig), &self[fig].derivation)
+        {
+            fig = *repeated;
+        }
+        self.is_replaced(fig)
+    }
+
     /// [`Fig::NONE`] if the year has no such figure.
     pub fn find(&self, year: i32, id: impl Into<FigureId>) -> Fig {
         let id = id.into();

@@ -93,12 +93,49 @@ fn formulas() -> impl Strategy<Value = (String, i128)> {
     })
 }
 
+const WORDS: [&str; 24] = [
+    "a", "b", "1", "0", ".5", "%", "+", "-", "*", "/", "^", "(", ")", ", ", ",000", "if(", ">",
+    "=", "round(", "min(", ".*.", "é", "−", " ",
+];
+
+const EXTREMES: [&str; 10] = [
+    "0",
+    "1",
+    "(-1)",
+    "0.5",
+    "(-0.5)",
+    "65535.5",
+    "9223372036854775807",
+    "79228162514264337593543950335",
+    "(-79228162514264337593543950335)",
+    "0.0000000000000000000000000001",
+];
+
 proptest! {
     #![proptest_config(ProptestConfig {
         rng_seed: proptest::test_runner::RngSeed::Fixed(16),
+        cases: 2000,
         failure_persistence: None,
         ..ProptestConfig::default()
     })]
+
+    #[test]
+    fn no_run_of_words_and_signs_panics(words in prop::collection::vec(prop::sample::select(&WORDS[..]), 0..12)) {
+        if let Ok(formula) = parse(&words.concat(), &mut Letters) {
+            _ = formula.value(&FigureGraph::default());
+            prop_assert!(!formula.written(&|_| String::new()).is_empty());
+        }
+    }
+
+    #[test]
+    fn no_extreme_number_panics(
+        form in prop::sample::select(&["X^Y", "X*Y", "X/Y", "X-Y", "annuity(X, Y)", "ln(X)+sqrt(Y)", "round(X, 12)*round(Y, -12)"][..]),
+        x in prop::sample::select(&EXTREMES[..]),
+        y in prop::sample::select(&EXTREMES[..]),
+    ) {
+        let text = form.replace('X', x).replace('Y', y);
+        _ = parse(&text, &mut Letters).unwrap().value(&FigureGraph::default());
+    }
 
     #[test]
     fn any_formula_agrees_with_integer_arithmetic((text, expected) in formulas()) {

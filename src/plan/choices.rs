@@ -85,6 +85,7 @@ choices! {
     Remainder {
         LastYear "last-year",
         Spread "spread",
+        FromOriginal "from-original",
     }
     /// What each employer's share of a plan is in proportion to.
     Shares {

@@ -208,8 +208,8 @@ impl Layout<'_> {
     /// A row of any cells. It is left out, with the reason, if none of them has a value.
     pub fn row(&mut self, label: impl Into<String>, style: Style, cells: Vec<Cell>) -> &mut Self {
         let (graph, mut label) = (self.exhibits.graph, label.into());
-        let is_replaced = cells.iter().filter_map(Cell::fig).any(|fig| graph.is_replaced(fig));
-        if is_replaced && !label.ends_with(REPLACED) {
+        let is_replaced = cells.iter().filter_map(Cell::fig).any(|fig| graph.shows_replaced(fig));
+        if is_replaced && !label.contains(REPLACED) {
             label.push_str(REPLACED);
         }
         let shown = cells.iter().any(|cell| has_value(graph, cell));

@@ -16,6 +16,11 @@ use crate::plan::{Formulas, Key, Reference};
 const EXHIBIT: &str = "formulas";
 
 impl Sheet<'_> {
+    /// A line that we would leave out is there, as zero, for a plan's formula to replace.
+    pub fn has_formula(&self, id: Id) -> bool {
+        self.basis.formulas.replacing(id.name()).is_some()
+    }
+
     /// Adds `ours` as `built_in.ID`, and under its own id the plan's formula `text`.
     pub fn replace(&mut self, ours: Figure, text: &str, row: &str) -> Fig {
         let id = Scope::BuiltIn.of(FigureId::spelled(ours.id.clone())).to_string();

@@ -18,6 +18,7 @@ mod overview;
 mod properties;
 mod report;
 mod sheet;
+mod unused;
 mod what_if;
 mod years;
 

@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 use super::accounting::{self, arc, npo, schedules};
 use super::assets::{market, smoothing, statement};
 use super::computed::{self, Computations};
-use super::formulas;
 use super::funding::{changes, contribution, experience, layer_schedule, liability, ratios, risk};
 use super::inputs::Inputs;
 use super::overview::membership;
 use super::sheet::{Break, Remarks, Sheet};
+use super::{formulas, unused};
 use crate::calendar::Date;
 use crate::error::Result;
 use crate::figure::{Fig, FigureGraph};
@@ -75,6 +75,9 @@ impl DerivedYears {
             risk::derive_latest(&mut sheet);
         }
         formulas::derive(&mut sheet, is_last);
+        if is_last && !sheet.is_interim() {
+            unused::give_notice(&mut sheet);
+        }
         self.remarks.insert(year, sheet.remarks);
         self.basis = basis;
         Ok(())

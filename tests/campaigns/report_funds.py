@@ -45,6 +45,21 @@ def published(program: Path, folder: Path) -> list[Case]:
     ]
 
 
+def real_plans(program: Path, folder: Path) -> list[Case]:
+    """Other actuaries' plans, each at the last date of its published figures."""
+    cases = []
+    plans = Path(__file__).resolve().parents[2] / "fixtures" / "plans"
+    for events in sorted(plans.glob("*/events.csv")):
+        plan = events.parent
+        printed = (plan / "published.csv").read_text().splitlines()[1:]
+        as_of = max(row.split(",")[0] for row in printed)
+        case = Case(plan.name, program, folder / plan.name, as_of)
+        case.run("init")
+        case.run("append", plan / "plan.toml", events)
+        cases.append(case)
+    return cases
+
+
 def variants(case: Case) -> list[Case]:
     """A published report with its liability computed from the census, and under a what-if."""
     extra = case.ledger.with_name("what-if.csv")

@@ -21,6 +21,7 @@ from report_funds import (
     made_up,
     opening,
     published,
+    real_plans,
     variants,
     year,
 )
@@ -156,6 +157,7 @@ def main(program: Path, scratch: Path) -> list[str]:
         variants(reports[0])
         + awkward(program, scratch)
         + hard_for_floats(program, scratch)
+        + real_plans(program, scratch)
     )
     for case in reports + others:
         trials.append(Trial(case.name, case.figures(), 0))

@@ -1,5 +1,8 @@
 //! GASB 67 and 68 and ASOP 4 and 51, against Texas TRS's reports and calculations by hand at 10%.
 
+mod employers;
+mod schedules;
+
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use serde_json::Value;

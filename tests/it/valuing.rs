@@ -1,5 +1,10 @@
 //! Valuations of a small fund, against figures worked out by hand.
 
+mod conventions;
+mod formulas;
+mod silent_faults;
+mod units;
+
 use crate::office::{OPENING, Office, PLAN, assert_figures, figure};
 
 const YEAR: &str = "\

@@ -83,7 +83,7 @@ section!(Accounting {
             .under(&[GASB_67]);
 
     /// Whether what a deferral's equal parts leave over goes to its last year, or is spread a
-    /// dollar at a time from its first.
+    /// dollar at a time from its first; or each balance is rounded from the original amount.
     remainder: Remainder = "last-year"
         => method("accounting.remainder", "Rounding remainder of a deferral").under(&[GASB_68]);
 

@@ -22,10 +22,17 @@ pub(crate) fn report(tied: &TiedOut, lists_all: bool) -> Report {
         ("missing", missing.into()),
     ]);
     let all = counted(tied.figures.len(), "figure");
+    let mut closing =
+        vec![format!("{all}: {equal} equal to print, {different} different{unmatched}.")];
+    if !tied.what_if.is_empty() {
+        let files = tied.what_if.join(", ");
+        closing.push(format!("WHAT-IF: this includes {files}, which the ledger does not hold."));
+        facts.push(("what_if", tied.what_if.clone().into()));
+    }
     Report {
         facts,
         tables: vec![Table::new("figures", "", &columns).with(listed.map(cells))],
-        closing: vec![format!("{all}: {equal} equal to print, {different} different{unmatched}.")],
+        closing,
         ..Report::default()
     }
 }

@@ -127,7 +127,7 @@ fn expense_rate(sheet: &mut Sheet<'_>, years: &[FutureYear]) -> Option<Fig> {
     let first = years.first().filter(|year| year.liability > Decimal::ZERO)?;
     let rate = match sheet.value(spent) {
         Some(value) if value < Decimal::ZERO => -spent / liability(sheet, 0, first),
-        _ if sheet.basis.formulas.replacing(Id::DepletionExpenseRate.name()).is_some() => 0.into(),
+        _ if sheet.has_formula(Id::DepletionExpenseRate) => 0.into(),
         _ => return None,
     };
     let label = "Administrative expense as a share of the liability";

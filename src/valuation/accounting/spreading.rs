@@ -44,6 +44,14 @@ fn spread(
 ) -> Vec<Expr> {
     let length = years.value(sheet.graph).unwrap_or_default();
     let count = length.ceil().to_i32().unwrap_or(1);
+    if sheet.basis.accounting.remainder == Remainder::FromOriginal {
+        let left_after = |gone: i32| match gone {
+            0 => amount.into(),
+            _ if gone == count => Expr::sum::<Fig>([]),
+            _ => sheet.round(amount * (years.clone() - gone) / years.clone()),
+        };
+        return (0..count).map(|gone| left_after(gone) - left_after(gone + 1)).collect();
+    }
     let mut parts = Vec::new();
     let mut rest = Expr::from(amount);
     if count > 1 {

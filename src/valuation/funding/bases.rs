@@ -90,8 +90,11 @@ pub(super) fn stated_payment(sheet: &Sheet<'_>, id: &str, fiscal_year: i32) -> O
 /// Terms and payments that name no base would be ignored in silence.
 pub(super) fn check_names(sheet: &mut Sheet<'_>, ids: &[String]) {
     for input in sheet.stated(Kind::Disclosure) {
+        if !is_within(&input.selection.category, "base_payment") {
+            continue;
+        }
         let count = ids.iter().filter(|id| is_payment_on(input, id)).count();
-        if is_within(&input.selection.category, "base_payment") && count != 1 {
+        if count != 1 {
             let message = format!(
                 "at {} the row {:?} names {count} bases; write base_payment, a colon, and one base's category or id",
                 sheet.date, input.category

@@ -12,6 +12,7 @@ pub(in crate::valuation) fn derive(sheet: &mut Sheet<'_>) {
     let prior = sheet.get(Scope::PriorBasis.of(Id::LiabilityTotal));
     let benefits = sheet.stated_as(Kind::PensionLiabilityChange, "benefit_changes");
     let benefits = benefits.or_else(|| from_the_census(sheet, prior));
+    let benefits = benefits.or(sheet.has_formula(Id::ExperienceBenefitChange).then(|| 0.into()));
     let benefits = benefits
         .map(|change| sheet.money(Id::ExperienceBenefitChange, "Change of benefits", change));
     if prior != Fig::NONE {
@@ -19,6 +20,8 @@ pub(in crate::valuation) fn derive(sheet: &mut Sheet<'_>) {
         let included = Expr::sum(benefits.filter(|_| sheet.computed.is_some()));
         let change = sheet.get(Id::LiabilityTotal) - prior - included;
         sheet.money(Id::ExperienceBasisChange, "Change of assumptions", change);
+    } else if sheet.has_formula(Id::ExperienceBasisChange) {
+        sheet.money(Id::ExperienceBasisChange, "Change of assumptions", 0);
     }
 }
 

@@ -84,7 +84,13 @@ pub(super) fn derive(sheet: &mut Sheet<'_>) {
             return beside(sheet, amount, rate);
         }
         let rate = sheet.define(id, label, Unit::Percent, rate);
-        beside(sheet, amount, rate);
+        let repeated = beside(sheet, amount, rate);
+        if repeated != Fig::NONE
+            && sheet.graph.is_replaced(rate)
+            && !sheet.graph.is_replaced(repeated)
+        {
+            sheet.graph.mark_replaced(repeated);
+        }
         rate
     };
     let parts = derive_parts(sheet);

@@ -21,6 +21,15 @@ impl Sheet<'_> {
         setter.map_or(Fig::NONE, |year| self.graph.find(year, id))
     }
 
+    /// The time of year at which this valuation's normal cost is valued, or last year's. The census's
+    /// and a projection's are at the start.
+    pub fn cost_stated_at(&self, year: i32) -> PaymentTiming {
+        let is_ours = self.graph.find(year, Id::BenefitsValueTotal) != Fig::NONE
+            || self.fund.projected_after.is_some_and(|last| self.calendar.end(year) > last);
+        let basis = if year == self.year { self.basis } else { self.opening_basis };
+        if is_ours { PaymentTiming::StartOfYear } else { basis.contribution.normal_cost_stated_at }
+    }
+
     /// [`Fig::NONE`] if the basis gives none.
     pub fn payroll_growth(&mut self) -> Fig {
         let Some(key) = self.basis.payroll_growth() else { return Fig::NONE };

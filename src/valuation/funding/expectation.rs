@@ -88,8 +88,7 @@ pub(super) fn derive(sheet: &mut Sheet<'_>) -> Expectation {
     let (rule, rate) = (&sheet.basis.experience, sheet.opening_rate());
     let opening = derive_opening(sheet);
 
-    let timing =
-        rule.normal_cost_timing.unwrap_or(sheet.opening_basis.contribution.normal_cost_stated_at);
+    let timing = rule.normal_cost_timing.unwrap_or(sheet.cost_stated_at(sheet.year - 1));
     let expense_timing = rule.expense_timing.unwrap_or(timing);
     let is_employers = rule.payers == Payers::Employer;
     let gross = sheet.last(Id::NormalCostTotal);
@@ -158,8 +157,7 @@ fn derive_contributions(sheet: &mut Sheet<'_>) -> (Expr, Payments, Option<Expr>)
         both_ways(sheet, &sheet.flows(KIND).iter().collect::<Vec<_>>(), sheet.flow([KIND]));
     let members = match is_expected {
         true => {
-            let timing =
-                assumed(sheet).unwrap_or(sheet.opening_basis.contribution.normal_cost_stated_at);
+            let timing = assumed(sheet).unwrap_or(sheet.cost_stated_at(sheet.year - 1));
             Earner::at(sheet, timing, sheet.last(Id::FundingExpectedMemberContributions))
         }
         false => Earner(sheet.flow([KIND]), as_counted),

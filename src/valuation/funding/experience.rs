@@ -43,7 +43,10 @@ pub(in crate::valuation) fn derive(sheet: &mut Sheet<'_>) {
     let investment = sheet.get(Id::SmoothingExpected) - sheet.get(Id::SmoothingWithoutReceivable);
     let investment = sheet.money(INVESTMENT.0, INVESTMENT.1, investment + earlier);
     let other = sheet.money(Id::ExperienceOtherLoss, "Other loss (gain)", loss - investment);
-    split_other(sheet, other, basis_change, expected);
+    // Without a liability at the year's start, the parts of two years cannot be told apart.
+    if !expectation::runs_on(sheet) {
+        split_other(sheet, other, basis_change, expected);
+    }
 }
 
 fn basis_change(sheet: &mut Sheet<'_>) -> Expr {

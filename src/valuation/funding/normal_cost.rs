@@ -13,7 +13,7 @@ pub(super) fn derive(sheet: &mut Sheet<'_>, rate: Fig) -> Fig {
     const NET: (Id, &str) =
         (Id::FundingNetNormalCost, "Employer's normal cost at the valuation date");
     const DUE: (Id, &str) = (Id::FundingNormalCost, "Normal contribution");
-    let rule = &sheet.basis.contribution;
+    let (rule, stated_at) = (&sheet.basis.contribution, sheet.cost_stated_at(sheet.year));
     let gross = sheet.money(
         Id::FundingGrossNormalCost,
         "Gross normal cost",
@@ -22,7 +22,7 @@ pub(super) fn derive(sheet: &mut Sheet<'_>, rate: Fig) -> Fig {
     let load = expense_load(sheet, gross);
     let members = sheet.get(Id::FundingExpectedMemberContributions);
     let net = gross + Expr::sum(load) - members;
-    let net = match rule.normal_cost_stated_at {
+    let net = match stated_at {
         PaymentTiming::StartOfYear => sheet.money(NET.0, NET.1, net),
         timing => sheet.rounded(NET.0, NET.1, sheet.value_at_start(timing, net, rate)),
     };
@@ -37,8 +37,7 @@ pub(super) fn derive(sheet: &mut Sheet<'_>, rate: Fig) -> Fig {
     let mut total = Expr::sum::<Fig>([]);
     for (name, part) in parts {
         let label = format!("{}, as due", sheet.graph[part].label);
-        let due =
-            sheet.cost_due(sheet.value_at_start(rule.normal_cost_stated_at, part, rate), rate);
+        let due = sheet.cost_due(sheet.value_at_start(stated_at, part, rate), rate);
         let due = sheet.rounded(FigureId::from(Id::FundingDue).child(&name), label, due);
         total = if name == MEMBERS { total - due } else { total + due };
     }
@@ -54,7 +53,7 @@ fn expense_load(sheet: &mut Sheet<'_>, gross: Fig) -> Option<Fig> {
     let loads =
         loads.into_iter().filter(|(key, _)| basis.number(key).is_some_and(|load| !load.is_zero()));
     let loads: Vec<Expr> = loads.map(|(key, base)| base * sheet.key(key)).collect();
-    (!loads.is_empty())
+    (!loads.is_empty() || sheet.has_formula(Id::FundingExpenseLoad))
         .then(|| sheet.rounded(Id::FundingExpenseLoad, "Load for expenses", Expr::sum(loads)))
 }
 
