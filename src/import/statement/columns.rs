@@ -54,7 +54,7 @@ pub(super) const fn named(position: usize, name: &str) -> Column<'_> {
 }
 
 #[rustfmt::skip]
-pub(super) const COLUMNS: [Column<'_>; 15] = [
+pub(super) static COLUMNS: [Column<'_>; 15] = [
     named(DATE, "date").or(&[
         "posting date", "post date", "posted date", "date posted", "booking date", "settlement date",
         "settle date", "transaction date", "value date", "effective date", "trade date",

@@ -16,6 +16,12 @@ impl Cue {
         self.side == Some(Side::Debit)
     }
 
+    /// A positive `POS`, `Payment` or `Debit card` may well be a refund.
+    pub fn must_be_debit(&self) -> bool {
+        const SURE: [&str; 7] = ["d", "dr", "debit", "withdrawal", "check", "cheque", "check paid"];
+        self.is_debit() && SURE.iter().any(|word| word.eq_ignore_ascii_case(&self.words))
+    }
+
     pub fn complaint(&self, remedy: &str) -> String {
         let what = match self.words.as_str() {
             "" => "nothing says".into(),
@@ -30,17 +36,16 @@ impl Cue {
 pub(super) fn sign(
     lines: &mut [StatementLine],
     cues: &[Cue],
-    [opening, closing]: [Option<Cents>; 2],
+    ends: [Option<Cents>; 2],
 ) -> Vec<usize> {
-    let shown = sides_by_balance(lines, opening).unwrap_or_else(|| vec![None; lines.len()]);
+    let shown = sides_by_balance(lines, ends[0]).unwrap_or_else(|| vec![None; lines.len()]);
     let sides: Vec<_> = shown.iter().zip(cues).map(|(shown, cue)| shown.or(cue.side)).collect();
     for (line, side) in lines.iter_mut().zip(&sides) {
         if *side == Some(Side::Debit) {
             line.cents = -line.cents;
         }
     }
-    let net: i128 = lines.iter().map(|line| i128::from(line.cents)).sum();
-    let is_proved = opening.zip(closing).is_some_and(|(from, to)| net == (to - from).into());
+    let is_proved = is_proved(lines, ends);
     // A month of nothing but deposits has no minus sign either.
     let has_debits = sides.contains(&Some(Side::Debit));
     let is_all_in = !has_debits && shown.contains(&Some(Side::Credit));
@@ -48,6 +53,12 @@ pub(super) fn sign(
         sides[at].is_none() && lines[at].cents != 0 && (has_debits || !cues[at].words.is_empty())
     };
     (0..lines.len()).filter(|_| !is_proved && !is_all_in).filter(is_unsure).collect()
+}
+
+/// Whether the lines, as they are signed, lead from the opening balance to the closing one.
+pub(super) fn is_proved(lines: &[StatementLine], [opening, closing]: [Option<Cents>; 2]) -> bool {
+    let net: i128 = lines.iter().map(|line| i128::from(line.cents)).sum();
+    opening.zip(closing).is_some_and(|(from, to)| net == (to - from).into())
 }
 
 /// If every step of the running balance is the size of its line, oldest or newest first.

@@ -4,7 +4,7 @@ use foldhash::HashMap;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::columns::{AMOUNT, CREDIT, DATE, DEBIT, DESCRIPTION, KEYS};
+use super::columns::{AMOUNT, CREDIT, DATE, DEBIT, DESCRIPTION, KEYS, SIDE};
 use crate::error::{Problem, Problems, Result, suggestion};
 use crate::event::keyword;
 use crate::import::source::numbered_name;
@@ -70,6 +70,11 @@ impl StatementMapping {
             }
         }
         parser.problems.check()?;
+        if !mapping.names[SIDE].is_empty() && mapping.positive.take() == Some(Side::Debit) {
+            return Err(
+                file.fault("positive is for signed amounts, and side for unsigned; remove one")
+            );
+        }
         match [DATE, AMOUNT, DEBIT, CREDIT].map(|column| !mapping.names[column].is_empty()) {
             [true, true, false, false] => Ok(mapping),
             [true, false, true, true] if mapping.positive.is_none() => Ok(mapping),
@@ -90,6 +95,12 @@ impl StatementMapping {
 /// One value stands for a list of one.
 fn list<'v, 't>(value: &'v Value<'t>) -> &'v [Value<'t>] {
     value.get_ref().as_array().map_or(std::slice::from_ref(value), |items| items)
+}
+
+/// With or without quotes. A header such as `2024` is past the last column, and so is a name.
+fn is_number(value: &Value<'_>) -> bool {
+    let is_position = |text: &str| text.parse::<usize>().is_ok_and(|it| it <= LAST_COLUMN);
+    value.get_ref().is_integer() || value.get_ref().as_str().is_some_and(is_position)
 }
 
 /// `3`, or a spreadsheet's `C`, as a position from 0.
@@ -184,7 +195,7 @@ impl Parser<'_> {
     fn columns(&mut self, section: &Value<'_>, has_header: bool, mapping: &mut StatementMapping) {
         let keys = self.keys(section, &KEYS);
         let mut values = keys.iter().flat_map(|(_, value)| list(value));
-        let is_numbered = !has_header || values.any(|value| value.get_ref().is_integer());
+        let is_numbered = !has_header || values.any(is_number);
         for (key, value) in keys {
             // An event file's mapping calls the description a memo.
             let is_described = key == DESCRIPTION || KEYS[key] == "memo";
@@ -194,9 +205,7 @@ impl Parser<'_> {
             }
             for item in list(value) {
                 let Some(text) = self.text(item) else { continue };
-                let name = match position(&text)
-                    .filter(|_| !has_header || item.get_ref().is_integer())
-                {
+                let name = match position(&text).filter(|_| !has_header || is_number(item)) {
                     Some(at) => {
                         mapping.options.numbered_by_date =
                             mapping.options.numbered_by_date.or((key == DATE).then_some(at));

@@ -244,10 +244,7 @@ fn sign_by_type(
         Cue { side, words: kind.clone() }
     };
     let cues: Vec<Cue> = lines.iter().zip(kinds).map(cue).collect();
-    // A positive `POS` or `PAYMENT` may well be a refund.
-    let must_be_out =
-        |cue: &Cue| cue.is_debit() && ["DEBIT", "CHECK"].contains(&&*cue.words.to_uppercase());
-    if lines.iter().any(|line| line.cents < 0) || !cues.iter().any(must_be_out) {
+    if lines.iter().any(|line| line.cents < 0) || !cues.iter().any(Cue::must_be_debit) {
         return Ok(());
     }
     file.warn(lines[0].line, "no amount has a minus sign, so each line's type gives its direction");

@@ -100,9 +100,21 @@ fn a_type_is_understood_or_refused() {
         assert_refused(typed(kind), &["f:2:", kind, "--map"]);
     }
     assert_eq!(
-        cents(read("Date,Type,Amount\n2024-07-01,Wire,+10\n2024-07-01,ACH,1\n")),
-        [1000, 100]
+        cents(read("Date,Type,Amount\n2024-07-01,Wire,+10\n2024-07-01,Check,1\n")),
+        [1000, -100]
     );
+}
+
+#[test]
+fn a_type_that_contradicts_a_signed_amount_is_refused_or_named() {
+    let typed = |kind: &str| format!("Date,Type,Amount\n2024-07-01,{kind},10\n2024-07-02,Fee,-1\n");
+    assert_refused(read(&typed("Check")), &["f:2:", "no minus sign", "\"Check\""]);
+    assert!(read_all(typed("POS"), None).unwrap().1[0].ends_with("it is read as money in"));
+    let signed = "[file]\npositive = 'credit'\n[columns]\ndate = '1'\ntype = '2'\namount = '3'";
+    assert_eq!(cents(mapped(&typed("Check"), signed)), [1000, -100]);
+    let sided = mapped("2024-07-01,DR,10\n", &signed.replace("type", "side"));
+    assert_eq!(cents(sided), [-1000]);
+    assert_eq!(cents(read("Date,Type,Amount\n2024-07-01,Check,1.80025E+03\n")), [-180_025]);
 }
 
 #[test]
@@ -183,7 +195,7 @@ fn a_checks_number_is_found_and_no_other_is_taken_for_one() {
     ] {
         assert_eq!(line("", "", text).check_number, None, "{text}");
     }
-    assert_eq!(line("77", "001003", "CITY").check_number.as_deref(), Some("1003"));
+    assert_eq!(line("77", "001003.0", "CITY").check_number.as_deref(), Some("1003"));
     assert_eq!(line("1003", "", "CHECK").check_number.as_deref(), Some("1003"));
     assert_eq!(line("813004592211", "", "CHECK").check_number, None);
     assert_eq!(line("1003", "", "WIRE").check_number, None);

@@ -3,6 +3,7 @@
 use super::balance_rows::{BalanceRow, End};
 use crate::error::{Problem, Problems};
 use crate::import::spelling::number::Side;
+use crate::import::spelling::quoted;
 use crate::import::statement::directions::{self, Cue};
 use crate::import::statement::model::{StatedBalance, Statement, StatementLine};
 use crate::money::Cents;
@@ -15,8 +16,6 @@ pub(super) struct Draft {
     pub memo: String,
     /// As written in the column of debits.
     pub debit: Cents,
-    /// Its amount has a sign, or CR or DR.
-    pub is_signed: bool,
 }
 
 /// How a file gives the direction of its amounts.
@@ -88,19 +87,20 @@ impl Account {
                 _ => statement.note(row.end, row.balance),
             }
         }
-        self.drafts.sort_by_key(|draft| draft.line.line);
+        self.drafts.sort_unstable_by_key(|draft| draft.line.line);
         // Some banks put a minus sign on every withdrawal, although it has a column of its own.
         if signs == Signs::TwoColumns && self.drafts.iter().all(|draft| draft.debit <= 0) {
             self.drafts.iter_mut().for_each(|draft| draft.line.cents += 2 * draft.debit);
         }
         let is_unsigned =
-            signs == Signs::Unknown && !self.drafts.iter().any(|draft| draft.is_signed);
+            signs == Signs::Unknown && self.drafts.iter().all(|draft| draft.line.cents >= 0);
         let (cues, words): (Vec<_>, Vec<_>);
         (statement.lines, (cues, words)) =
             self.drafts.into_iter().map(|it| (it.line, (it.cue, (it.kind, it.memo)))).unzip();
         let at_line = |line: &StatementLine, message| Problem::at(file, line.line, message);
-        if is_unsigned {
-            let ends = [statement.opening, statement.closing].map(|it| it.map(|it| it.cents));
+        let ends = [statement.opening, statement.closing].map(|it| it.map(|it| it.cents));
+        let is_proved = directions::is_proved(&statement.lines, ends);
+        if is_unsigned && !is_proved {
             for unsure in directions::sign(&mut statement.lines, &cues, ends) {
                 let remedy =
                     "write debit or credit, or give --map with the words for money in and out";
@@ -117,14 +117,19 @@ impl Account {
         }
         for ((line, cue), (kind, memo)) in statement.lines.iter_mut().zip(&cues).zip(&words) {
             line.read_words(kind, memo);
-            if signs == Signs::Unknown
-                && cue.is_debit()
-                && line.cents > 0
-                && line.balance.is_none()
-                && !line.is_return
-            {
-                let message = "this amount is read as money in, as others have a minus sign, though its type says that it went out";
-                problems.warn(at_line(line, message.into()));
+            let is_unproved = signs == Signs::Unknown && !is_proved && line.balance.is_none();
+            if is_unproved && cue.is_debit() && line.cents > 0 && !line.is_return {
+                let what = format!(
+                    "this amount has no minus sign, as others have, but its type is {}",
+                    quoted(&cue.words)
+                );
+                if cue.must_be_debit() {
+                    let remedy =
+                        "add the sign; or if it is money in, give --map with positive = \"credit\"";
+                    problems.push(at_line(line, format!("{what}; {remedy}")));
+                } else {
+                    problems.warn(at_line(line, format!("{what}; it is read as money in")));
+                }
             }
         }
         statement

@@ -29,12 +29,12 @@ pub(super) fn read(
     mapping: Option<&StatementMapping>,
     problems: &mut Problems,
 ) -> Result<Vec<Statement>> {
-    let declared = match mapping {
-        Some(mapping) => mapped_columns(mapping),
-        None => usual_columns(input, options)?,
+    let mut declared = mapping.map_or_else(|| COLUMNS.to_vec(), mapped_columns);
+    let width = declared.len();
+    let mut table = match mapping {
+        Some(_) => Table::open_foreign(input, options, &declared, problems)?,
+        None => open_by_usual_names(input, options, &mut declared, problems)?,
     };
-    let open = if mapping.is_some() { Table::open_foreign } else { Table::open };
-    let mut table = open(input, options, &declared, problems)?;
     let signs = match mapping.and_then(|it| it.positive) {
         _ if table.has(DEBIT) && table.has(CREDIT) => Signs::TwoColumns,
         _ if !table.has(AMOUNT) => {
@@ -52,7 +52,7 @@ pub(super) fn read(
     let titles = read_titles(&table, options, &input.name, problems);
     // With no balances to keep apart, several accounts can be reconciled as one.
     let splits = mapping.is_some() || table.has(BALANCE);
-    let reader = RowReader { mapping, signs, width: declared.len() };
+    let reader = RowReader { mapping, signs, width };
     let (mut accounts, mut positions, mut at) = (vec![Account::default()], HashMap::default(), 0);
     let mut warnings = Vec::new();
     accounts[0].titles = titles;
@@ -128,22 +128,33 @@ fn mapped_columns(mapping: &StatementMapping) -> Vec<Column<'_>> {
     mapping.names.iter().map(String::as_str).enumerate().map(column).collect()
 }
 
-fn usual_columns(input: &Input, options: &ReadOptions) -> Result<Vec<Column<'static>>> {
-    let (mut declared, mut trial) = (COLUMNS.to_vec(), Problems::default());
-    let has_header = Table::fits(input, options, &COLUMNS)?;
-    if let Err(mut error) = Table::open(input, options, &COLUMNS, &mut trial) {
-        if let (Error::Input { problems, .. }, false) = (&mut error, has_header) {
-            problems
-                .iter_mut()
-                .filter(|it| it.line.is_some())
-                .for_each(|it| it.message += MAPPING_HINT);
+/// A header that is at fault is tried again without the columns that can be spared.
+fn open_by_usual_names<'a>(
+    input: &'a Input,
+    options: &ReadOptions,
+    declared: &'a mut [Column<'a>],
+    problems: &mut Problems,
+) -> Result<Table<'a>> {
+    let mut trial = Problems::default();
+    match Table::open(input, options, &COLUMNS, &mut trial) {
+        Ok(table) if trial.is_empty() => {
+            trial.warnings.into_iter().for_each(|warning| problems.warn(warning));
+            Ok(table)
         }
-        return Err(error);
+        Ok(_) => {
+            EXTRAS.for_each(|position| declared[position] = columns::named(position, ""));
+            Table::open(input, options, declared, problems)
+        }
+        Err(mut error) => {
+            if let Error::Input { problems, .. } = &mut error
+                && matches!(Table::fits(input, options, &COLUMNS), Ok(false))
+            {
+                let at_header = problems.iter_mut().filter(|it| it.line.is_some());
+                at_header.for_each(|it| it.message += MAPPING_HINT);
+            }
+            Err(error)
+        }
     }
-    if !trial.is_empty() {
-        EXTRAS.for_each(|position| declared[position] = columns::named(position, ""));
-    }
-    Ok(declared)
 }
 
 fn read_titles(
@@ -186,6 +197,13 @@ fn note_currency(row: &Row<'_>, account: &mut Account) {
     }
 }
 
+/// With a plus sign or `CR`. The plus in `9E+3` is no sign of the amount.
+fn is_marked_as_credit(amount: &str) -> bool {
+    let digits = |c: char| c.is_ascii_digit();
+    let ends = [amount.split(digits).next(), amount.rsplit(digits).next()];
+    ends.into_iter().flatten().any(|end| end.contains('+') || end.to_lowercase().contains("cr"))
+}
+
 struct RowReader<'m> {
     mapping: Option<&'m StatementMapping>,
     signs: Signs,
@@ -208,13 +226,15 @@ impl RowReader<'_> {
 
     /// The words that say that the row has not moved the balance.
     fn not_posted<'r>(&self, row: &Row<'r>) -> Option<&'r str> {
-        let has_balance = Numeral::parse(row.text(BALANCE)).is_some();
+        let has_balance = || Numeral::parse(row.text(BALANCE)).is_some();
         let says_so = |&column: &usize| match (column, row.text(column)) {
             (STATUS, text) => self.status(text) == Some(Status::NotPosted),
             (TYPE | SIDE, text) if self.meaning(text).is_some() => {
                 self.meaning(text) == Some(Meaning::Skip)
             }
-            (DESCRIPTION, _) if has_balance || !row.text(STATUS).is_empty() => false,
+            (DESCRIPTION, text) => {
+                words::starts_with_pending(text) && !has_balance() && row.text(STATUS).is_empty()
+            }
             (_, text) => words::starts_with_pending(text),
         };
         [STATUS, TYPE, SIDE, DATE, BALANCE, DESCRIPTION]
@@ -227,7 +247,12 @@ impl RowReader<'_> {
         let words =
             [SIDE, TYPE].map(|column| row.text(column)).into_iter().find(|it| !it.is_empty());
         let words = words.unwrap_or_default();
+        let written = row.text(AMOUNT);
         let side = match self.meaning(words) {
+            _ if is_marked_as_credit(written) => {
+                return Cue { side: Some(Side::Credit), words: written.into() };
+            }
+            _ if words.is_empty() && self.mapping.is_none() => None,
             Some(Meaning::Moves(side)) => Some(side),
             _ => words::direction(words),
         };
@@ -252,7 +277,10 @@ impl RowReader<'_> {
             Some(status) => status == Status::Returned,
             None => row.reject(STATUS, &format!("is unknown; {remedy}"))?,
         };
-        let check = Some(check?).filter(|it| it.bytes().any(|byte| byte != b'0'));
+        // A program that took the column for numbers may have given it decimals.
+        let check = Some(check?)
+            .map(|it| it.strip_suffix(".0").or(it.strip_suffix(".00")).unwrap_or(it))
+            .filter(|it| it.bytes().any(|byte| byte != b'0'));
         let parts = (DESCRIPTION..self.width).map(|column| row.text(column));
         let described = parts.filter(|it| !it.is_empty()).collect::<Vec<_>>().join(" ");
         let line = StatementLine {
@@ -264,15 +292,11 @@ impl RowReader<'_> {
             balance,
             ..StatementLine::new(row.line(), date?, cents?)
         };
-        let written = row.text(AMOUNT);
-        let is_marked = written.contains('+')
-            || Numeral::parse(written).is_some_and(|it| it.side == Some(Side::Credit));
         let debit = match self.signs {
             Signs::TwoColumns => row.optional(DEBIT, Row::amount).flatten().unwrap_or(0),
             _ => 0,
         };
-        let (kind, memo, is_signed) =
-            (row.text(TYPE).into(), row.text(MEMO).into(), line.cents < 0 || is_marked);
-        Some(Draft { line, cue: self.cue(row), kind, memo, debit, is_signed })
+        let (kind, memo) = (row.text(TYPE).into(), row.text(MEMO).into());
+        Some(Draft { line, cue: self.cue(row), kind, memo, debit })
     }
 }
