@@ -156,3 +156,29 @@ fn the_sponsor_pays_an_appropriation_or_a_fixed_rate_and_an_unset_year_is_named(
         .exits(2)
         .says("gift.csv:2 is dated 2021-01-31");
 }
+
+#[test]
+fn a_plans_formulas_are_followed_once_in_each_year() {
+    let formulas = "assets.method = 'market'\ncontribution.lag = 0\n\
+        formula.normal_cost.total = 'built_in * 2'\n\
+        formula.funding.expected_member_contributions = 'built_in + stated.levy'\n\
+        formula.funding.amortization = '0'";
+    let rows = "2020-06-30,benefit_payment,,400000\n2020-06-30,normal_cost,,10000\n\
+        2020-06-30,expected_member_contribution,,3000\n2020-06-30,disclosure,stated:levy,500";
+    let office = Office::with(
+        &PLAN.replace("assets.recognition = 0.20", formulas),
+        &format!("{OPENING}{rows}"),
+    );
+    let projected = project(&office, "2020-07-01", &["--benefit-growth", "0", "--years", "2"]);
+    assert_figures(
+        &projected,
+        &[
+            ("projection.2022.normal_cost", "20000"),
+            ("projection.2022.member_contributions", "3500"),
+            ("projection.2022.paid", "16500"),
+            // (1,500,000 + 20,000 − 200,000) × 1.1 − 200,000
+            ("projection.2021.liability", "1252000"),
+        ],
+    );
+    assert!(projected.to_string().contains("stated.levy, which is held at 500"));
+}

@@ -4,11 +4,11 @@ use rust_decimal::Decimal;
 
 use super::members::MembersYear;
 use super::run::{Course, LOW_RATIO_PCT, Return, Run, Setting, Year};
-use super::start::{is_too_large, require, too_large};
+use super::start::{found_under, is_too_large, require, too_large, unreplaced};
 use crate::error::{Error, Result};
 use crate::event::{Kind, Selection};
-use crate::figure::{Expr, Fig, Unit};
-use crate::money::round;
+use crate::figure::{Derivation, Expr, Fig, Figure, FigureId, Unit};
+use crate::money::{amount, round};
 use crate::valuation::DerivedYears;
 use crate::valuation::ids::{Id, Projected};
 
@@ -17,24 +17,62 @@ const EARLY: &str = "start_of_the_year";
 const OUT: (&str, &str) = ("is_out_of_money", "1 once the money has run out");
 const LOW: (&str, &str) = ("is_low", "1 once the funded ratio has been low");
 
+/// What each projected valuation must give.
+const NEEDED: [Id; 3] = [Id::MarketValue, Id::SmoothingValue, Id::FundingContribution];
+
 impl Setting {
-    pub(super) fn run<'a>(&'a self, course: Course<'a>) -> Result<Run<'a>> {
+    fn begin<'a>(&'a self, course: Course<'a>) -> Result<Run<'a>> {
         let date = self.fund.calendar().end(self.first);
         let derived = DerivedYears::with_computed(&self.fund, date, &self.computations)?;
         let mut run = Run { setting: self, course, derived, years: Vec::new(), unset: Vec::new() };
         let start = run.close(self.first);
         run.years.push(start);
+        Ok(run)
+    }
+
+    pub(super) fn run<'a>(&'a self, course: Course<'a>) -> Result<Run<'a>> {
+        let mut run = self.begin(course)?;
         while run.goes_on()? {
             run.advance()?;
+            for id in NEEDED {
+                require(&run.derived.graph, run.year(), id)?;
+            }
         }
         Ok(run)
+    }
+
+    /// Tries one year, to find the stated amounts without which the plan's formulas give no funding.
+    pub(super) fn hold_stated_amounts(&mut self) -> Result<()> {
+        if self.members.years.is_empty() || self.bases[1].formulas.is_empty() {
+            return Ok(());
+        }
+        let mut run = self.begin(Course::AS_ASSUMED)?;
+        run.advance()?;
+        let graph = &run.derived.graph;
+        let lacking = NEEDED.map(|id| run.find(run.year(), id)).into_iter();
+        let lacking = lacking.filter(|&fig| graph.value(fig).is_none());
+        let missing = found_under(graph, lacking, |it| it.year > self.first && it.value.is_err());
+        let names = missing.into_iter().filter_map(|fig| graph[fig].id.strip_prefix("missing."));
+        let mut held = Vec::new();
+        for name in names {
+            let id = FigureId::spelled("recorded.disclosure").child(name);
+            if let Some(value) = run.figure(self.first, &id) {
+                held.push((
+                    id,
+                    format!("The plan's formulas use {name}, which is held at {}.", amount(value)),
+                ));
+            }
+        }
+        let (ids, notes): (Vec<_>, Vec<_>) = held.into_iter().unzip();
+        self.held_amounts = ids;
+        self.members.notes.extend(notes);
+        Ok(())
     }
 }
 
 impl Run<'_> {
     fn advance(&mut self) -> Result<()> {
         let (setting, gone, year) = (self.setting, self.years.len() - 1, self.year() + 1);
-        require(&self.derived.graph, year - 1, Id::MarketPreliminary)?;
         let MembersYear { during, coming, prior_liability } = setting.members.years[gone];
         let (opening, assumed) =
             (self.find(year - 1, Id::MarketPreliminary), self.find(year - 1, Id::BasisInterest));
@@ -58,7 +96,10 @@ impl Run<'_> {
         let split = |early: Decimal, all: Decimal| [Some(early.into()), Some((all - early).into())];
         let flows = [
             (Kind::EmployerContribution, [early, late]),
-            (Kind::MemberContribution, [Some(during.member_contributions.into()), None]),
+            (
+                Kind::MemberContribution,
+                [Some(self.member_contributions(during.member_contributions)), None],
+            ),
             (Kind::BenefitPayment, split(during.benefits_at_start, during.benefits)),
             (Kind::Expense, split(round(setting.expenses / Decimal::TWO, 0), setting.expenses)),
         ];
@@ -94,6 +135,12 @@ impl Run<'_> {
         for (kind, amount) in certified.into_iter().chain(prior) {
             self.supply(kind, "", amount.into())?;
         }
+        for id in &setting.held_amounts {
+            let graph = &mut self.derived.graph;
+            let stated = graph.find(setting.first, id);
+            let derivation = Derivation::Formula(stated.into());
+            graph.add(Figure { year, derivation, ..graph[stated].clone() });
+        }
         let is_last = !self.course.runs_on && gone + 1 == setting.members.years.len();
         let year_end = setting.fund.calendar().end(year);
         self.derived.derive_next(&setting.fund, year_end, &setting.computations, is_last)?;
@@ -102,6 +149,13 @@ impl Run<'_> {
         figures.columns.extend(self.flows(year, payroll));
         self.years.push(figures);
         Ok(())
+    }
+
+    /// With whatever a plan's formula adds to what members are expected to pay, as in sharing risk.
+    fn member_contributions(&self, usual: Decimal) -> Expr {
+        let (year, id) = (self.year(), Id::FundingExpectedMemberContributions);
+        let (expected, built_in) = (self.find(year, id), unreplaced(&self.derived.graph, year, id));
+        if expected == built_in { usual.into() } else { Expr::from(usual) + expected - built_in }
     }
 
     /// Where the fund stands at the end of the year just valued.

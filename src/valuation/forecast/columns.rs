@@ -81,9 +81,13 @@ impl Run<'_> {
             ),
         ];
         for (column, id, unit, formula) in measures {
-            let fig = match self.course.runs_on {
-                true => self.column(year, column, unit, formula),
-                false => self.find(year, id),
+            let own = self.find(year, id);
+            let fig = match (self.course.runs_on, self.derived.graph.is_replaced(own)) {
+                (false, _) => own,
+                (true, false) => self.column(year, column, unit, formula),
+                (true, true) => {
+                    self.column(year, column, unit, Expr::if_positive(is_out, formula, own))
+                }
             };
             columns.push((column, fig));
         }

@@ -42,8 +42,8 @@ impl Valuation {
         let start = Self::of(census, as_of, source)?;
         let setting = prepare(census, &start, source, scenario)?;
         let returns: Vec<_> = scenario.returns.iter().copied().map(Return::Given).collect();
-        let baseline = Course { returns: &[], sponsor: Sponsor::Full, held: None, runs_on: true };
-        let baseline = (scenario.sponsor == Sponsor::Baseline).then(|| setting.run(baseline));
+        let baseline =
+            (scenario.sponsor == Sponsor::Baseline).then(|| setting.run(Course::AS_ASSUMED));
         let baseline = baseline.transpose()?;
         let payments = baseline.as_ref().map(|run| run.payments());
         let (sponsor, held) = (scenario.sponsor, payments.as_deref());
@@ -88,5 +88,8 @@ fn prepare(
     let start = Start { census, graph, year: first, bases: &bases };
     let members = members::project(&start, scenario)?;
     let expenses = scenario.expenses.or(start.figure(flow(Kind::Expense))).unwrap_or_default();
-    Ok(Setting { fund, computations, first, bases, members, expenses })
+    let held_amounts = Vec::new();
+    let mut setting = Setting { fund, computations, first, bases, members, expenses, held_amounts };
+    setting.hold_stated_amounts()?;
+    Ok(setting)
 }

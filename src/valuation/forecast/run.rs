@@ -25,6 +25,8 @@ pub(super) struct Setting {
     pub bases: Vec<Basis>,
     pub members: Members,
     pub expenses: Decimal,
+    /// The starting year's figures for the stated amounts that the plan's formulas need each year.
+    pub held_amounts: Vec<FigureId>,
 }
 
 /// What investments earn in a year.
@@ -53,6 +55,11 @@ pub(super) struct Course<'a> {
     pub held: Option<&'a [Payments]>,
     /// Whether it goes on once the money has run out, with no assets.
     pub runs_on: bool,
+}
+
+impl Course<'_> {
+    pub const AS_ASSUMED: Self =
+        Self { returns: &[], sponsor: Sponsor::Full, held: None, runs_on: true };
 }
 
 /// A year's figures. That of the start has only its position.

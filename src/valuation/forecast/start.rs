@@ -1,16 +1,19 @@
 //! The valuation that a projection starts from.
 
+use std::collections::BTreeSet;
+
 use rust_decimal::Decimal;
 
 use super::scenario::{Benefits, Paths, Scenario, Study};
 use crate::calendar::{Date, YEARS};
 use crate::census::Census;
 use crate::error::{Error, Result};
-use crate::figure::{FigureGraph, FigureId};
+use crate::figure::{Derivation, Fig, Figure, FigureGraph, FigureId};
 use crate::money::counted;
 use crate::plan::Basis;
 use crate::replay::{Fund, PostedTotal};
 use crate::valuation::Valuation;
+use crate::valuation::ids::{Id, Scope};
 
 const USUAL_YEARS: i32 = 30;
 const MAX_YEARS: i32 = 100;
@@ -40,9 +43,40 @@ impl Start<'_> {
         self.bases[years_on].interest.rate.unwrap_or_default()
     }
 
+    /// As it is before any formula of the plan's, which each projected year will apply again.
     pub fn figure(&self, id: impl Into<FigureId>) -> Option<Decimal> {
-        self.graph.value(self.graph.find(self.year, id))
+        self.graph.value(unreplaced(self.graph, self.year, id))
     }
+
+    /// The same, where there is no going on without it.
+    pub fn require(&self, id: Id) -> Result<Decimal> {
+        self.figure(id).map_or_else(|| require(self.graph, self.year, id), Ok)
+    }
+}
+
+/// The built-in figure, if a plan's formula has replaced it.
+pub(super) fn unreplaced(graph: &FigureGraph, year: i32, id: impl Into<FigureId>) -> Fig {
+    let id = id.into();
+    match graph.find(year, &id) {
+        fig if graph.is_replaced(fig) => graph.find(year, Scope::BuiltIn.of(id)),
+        fig => fig,
+    }
+}
+
+/// The figures that pass `test`, among `figs` and all that they rest on, earliest first.
+pub(super) fn found_under(
+    graph: &FigureGraph,
+    figs: impl IntoIterator<Item = Fig>,
+    test: impl Fn(&Figure) -> bool,
+) -> BTreeSet<Fig> {
+    let mut pending: Vec<Fig> = figs.into_iter().collect();
+    let mut seen: foldhash::HashSet<Fig> = pending.iter().copied().collect();
+    while let Some(fig) = pending.pop() {
+        if let Derivation::Formula(expr) = &graph[fig].derivation {
+            pending.extend(expr.operands().into_iter().filter(|&operand| seen.insert(operand)));
+        }
+    }
+    seen.into_iter().filter(|&fig| test(&graph[fig])).collect()
 }
 
 /// A figure without which there is no going on.

@@ -44,7 +44,7 @@ fn depletion_id(run: &str) -> FigureId {
 }
 
 pub(super) fn add(report: &mut Report<'_>, setting: &Setting, sponsor: Sponsor) -> Result<()> {
-    let course = Course { returns: &[], sponsor, held: None, runs_on: true };
+    let course = Course { sponsor, ..Course::AS_ASSUMED };
     let baseline = setting.run(course)?;
     let payments = baseline.payments();
     report.last = baseline.year();

@@ -12,7 +12,7 @@ use crate::figure::Unit;
 use crate::import::Entrant;
 use crate::money::amount;
 use crate::valuation::computed::{Variant, is_out_of_date, value_census};
-use crate::valuation::forecast::start::{ROUNDING, Start, require};
+use crate::valuation::forecast::start::{ROUNDING, Start};
 use crate::valuation::ids::Id;
 
 pub(super) fn project(
@@ -38,7 +38,7 @@ pub(super) fn project(
     let mut notes = vec![format!(
         "Members die, retire and are paid as the assumptions in force at {date} expect."
     )];
-    let certified = require(start.graph, start.year, Id::LiabilityTotal)?;
+    let certified = start.require(Id::LiabilityTotal)?;
     if (first.liability - certified).abs() > ROUNDING {
         notes.push(format!(
             "The census gives a liability of {} at {date}, against {} certified. Later years follow the census; the \

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::event::Kind;
 use crate::figure::FigureId;
 use crate::money::round;
-use crate::valuation::forecast::start::{ROUNDING, Start, is_too_large, require, too_large};
+use crate::valuation::forecast::start::{ROUNDING, Start, is_too_large, too_large};
 use crate::valuation::ids::{Id, flow};
 
 /// One projected year.
@@ -28,6 +28,8 @@ pub(in crate::valuation::forecast) struct Members {
     /// The liability and the normal cost at the last valuation.
     pub(super) owed: Decimal,
     pub(super) coming: FutureYear,
+    /// What a plan's formula multiplies the normal cost by, at the start.
+    cost_load: Decimal,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -42,9 +44,17 @@ pub(in crate::valuation::forecast) enum End {
 
 impl Members {
     pub(super) fn new(start: &Start<'_>, first: FutureYear, notes: Vec<String>) -> Result<Self> {
-        let [liability, cost] = [Id::LiabilityTotal, Id::NormalCostTotal]
-            .map(|id| require(start.graph, start.year, id));
-        Ok(Self { years: Vec::new(), end: None, notes, owed: liability? + cost?, coming: first })
+        let [liability, cost] =
+            [Id::LiabilityTotal, Id::NormalCostTotal].map(|id| start.require(id));
+        let (liability, cost) = (liability?, cost?);
+        let loaded = start.graph.value(start.graph.find(start.year, Id::NormalCostTotal));
+        let cost_load = loaded.and_then(|loaded| loaded.checked_div(cost)).unwrap_or(Decimal::ONE);
+        let owed = liability + loaded.unwrap_or(cost);
+        Ok(Self { years: Vec::new(), end: None, notes, owed, coming: first, cost_load })
+    }
+
+    pub(super) fn loaded(&self, normal_cost: Decimal) -> Decimal {
+        round(normal_cost.saturating_mul(self.cost_load), 0)
     }
 
     /// The number of the next year, from 1, if one is still wanted.
@@ -70,7 +80,7 @@ impl Members {
             .filter(|rolled| is_basis_change && (rolled - coming.liability).abs() > ROUNDING);
         let during = std::mem::replace(&mut self.coming, coming);
         self.years.push(MembersYear { during, coming, prior_liability });
-        self.owed = coming.liability + coming.normal_cost;
+        self.owed = coming.liability + self.loaded(coming.normal_cost);
         if coming.liability.is_zero() && coming.normal_cost.is_zero() {
             self.end = Some(End::AllPaid);
         }

@@ -12,7 +12,7 @@ use crate::import::Streams;
 use crate::money::{amount, round};
 use crate::replay::Fund;
 use crate::valuation::Valuation;
-use crate::valuation::forecast::start::{ROUNDING, Start, require};
+use crate::valuation::forecast::start::{ROUNDING, Start};
 use crate::valuation::ids::Id;
 
 /// Gives the starting valuation whatever it lacks of the first row.
@@ -60,7 +60,7 @@ pub(super) fn project(start: &Start<'_>, streams: &Streams) -> Result<Members> {
             start.year
         )));
     }
-    let certified = require(start.graph, start.year, Id::LiabilityTotal)?;
+    let certified = start.require(Id::LiabilityTotal)?;
     let liability = years[0].liability;
     if liability * Decimal::TEN < certified || certified * Decimal::TEN < liability {
         return Err(Error::refused(format!(
@@ -102,7 +102,8 @@ pub(super) fn project(start: &Start<'_>, streams: &Streams) -> Result<Members> {
     };
     let first = stream(0);
     let mut members = Members::new(start, first, Vec::new())?;
-    let is_restated = (first.liability + first.normal_cost - members.owed).abs() > ROUNDING;
+    let is_restated =
+        (first.liability + members.loaded(first.normal_cost) - members.owed).abs() > ROUNDING;
     let mut unexplained = Decimal::ZERO;
     while let Some(year) = members.next(start) {
         let coming = stream(year);

@@ -7,6 +7,7 @@ use crate::error::{Error, Result};
 use crate::figure::compile::{LANES, Ports, Program, compile};
 use crate::figure::{Derivation, Fig, Figure, FigureGraph, FigureId, Unit};
 use crate::valuation::forecast::run::{Course, Return, Run, Setting, Year};
+use crate::valuation::forecast::start::found_under;
 use crate::valuation::ids::{Id, Projected};
 
 /// The figures whose percentiles are given. A year's outputs are these, and then its [`MARKS`].
@@ -67,6 +68,8 @@ impl<'a> Model<'a> {
             let amounts =
                 [Projected::Liability, Projected::MarketValue].map(|it| float(year.get(it)));
             size = amounts.into_iter().flatten().fold(size, f64::max);
+            let step = self.run.setting.bases[stage + 1].interest.rounding.step().to_f64();
+            let step = step.unwrap_or_default().max(10.0);
             for (output, column) in self.program.outputs(stage).iter().zip(FIGURES) {
                 let fig = year.get(column);
                 let Some(right) =
@@ -74,8 +77,9 @@ impl<'a> Model<'a> {
                 else {
                     continue;
                 };
-                // A dollar rounded the other way earns interest, but stays far below this.
-                let is_close = (output.in_lane(&registers, 0) - right).abs() <= 1e-5 * size + 1e3;
+                // A step rounded the other way earns interest, but stays far below this.
+                let is_close =
+                    (output.in_lane(&registers, 0) - right).abs() <= 1e-5 * size + 100.0 * step;
                 if !is_close {
                     return Err(
                         self.blame(&exact.derived.graph, self.run.years[stage + 1].get(column))
@@ -94,7 +98,7 @@ impl<'a> Model<'a> {
             matches!(figure.derivation, Derivation::Described(_))
                 && other[twin].value != figure.value
         };
-        refusal(&graph[first_under(graph, [output], moves).unwrap_or(output)])
+        refusal(&graph[found_under(graph, [output], moves).pop_first().unwrap_or(output)])
     }
 }
 
@@ -110,29 +114,15 @@ fn refuse_solved(run: &Run<'_>, stages: &[Ports]) -> Result<()> {
             && matches!(figure.derivation, Derivation::Described(_))
             && SOLVED.iter().any(|id| id.name() == figure.id)
     };
-    first_under(graph, outputs, is_solved).map_or(Ok(()), |fig| Err(refusal(&graph[fig])))
-}
-
-/// The earliest figure that passes `test`, among `figs` and all that they rest on.
-fn first_under(
-    graph: &FigureGraph,
-    figs: impl IntoIterator<Item = Fig>,
-    test: impl Fn(&Figure) -> bool,
-) -> Option<Fig> {
-    let mut pending: Vec<Fig> = figs.into_iter().collect();
-    let mut seen: foldhash::HashSet<Fig> = pending.iter().copied().collect();
-    while let Some(fig) = pending.pop() {
-        if let Derivation::Formula(expr) = &graph[fig].derivation {
-            pending.extend(expr.operands().into_iter().filter(|&operand| seen.insert(operand)));
-        }
-    }
-    seen.into_iter().filter(|&fig| test(&graph[fig])).min()
+    found_under(graph, outputs, is_solved)
+        .pop_first()
+        .map_or(Ok(()), |fig| Err(refusal(&graph[fig])))
 }
 
 fn refusal(figure: &Figure) -> Error {
     Error::refused(format!(
-        "cannot simulate this plan: its funding rests on {} ({}) of fiscal {}, which moves with the returns and is \
-         solved for, not given by a formula; project single paths with --returns, or use --stress",
+        "cannot simulate this plan: its funding rests on {} ({}) of fiscal {}, which moves with the returns but is \
+         not one formula for all of them; project single paths with --returns, or use --stress",
         figure.id, figure.label, figure.year
     ))
 }
