@@ -67,7 +67,14 @@ pub(super) fn share_of_fund(sheet: &mut Sheet<'_>, market: Fig) -> Expr {
         }
         _ if sheet.is_interim() || sheet.is_projected() => {
             sheet.note("smoothing", "The ratio to market value is held at the last one recorded.");
-            sheet.define(RATIO.0, RATIO.1, Unit::Factor, sheet.last(RATIO.0))
+            let held = match sheet.last(RATIO.0) {
+                // Values that are brought forward show it too.
+                Fig::NONE => {
+                    sheet.last(Id::SmoothingWithoutReceivable) / sheet.last(Id::MarketPreliminary)
+                }
+                last => last.into(),
+            };
+            sheet.define(RATIO.0, RATIO.1, Unit::Factor, held)
         }
         _ => {
             let reason = format!(
