@@ -1,12 +1,14 @@
 //! Reconciling every year of a fund.
 
-use super::builder::known_at_setter;
+use rust_decimal::Decimal;
+
+use super::builder::{known_at_setter, setters};
 use super::{Ledger, Revision};
 use crate::calendar::Date;
 use crate::census::Flag;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::reconcile::likely_causes;
-use crate::review::{self, Drift, SuspectRow, YearCheck};
+use crate::review::{self, Drift, Findings, SuspectRow, YearCheck};
 use crate::valuation::Break;
 
 /// Reconciles every year, and lists what does not add up.
@@ -27,6 +29,7 @@ use crate::valuation::Break;
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct CheckRequest {
+    pub(crate) tolerance: Decimal,
     pub(crate) known_at: Option<String>,
 }
 
@@ -57,17 +60,33 @@ impl CheckRequest {
 
     known_at_setter!();
 
+    setters! { request;
+        /// The largest difference of a year's own that is rounding, and no break.
+        fn tolerance(amount: Decimal) => request.tolerance = amount;
+    }
+
     /// Checks the fund. What it finds is a result, not an error.
     pub fn run(&self, ledger: &Ledger) -> Result<Checked> {
         let (history, fund) = (&ledger.history, ledger.replay(self.known_at.as_deref())?);
-        let (years, mut breaks) = review::check(&fund)?;
+        if self.tolerance < Decimal::ZERO {
+            return Err(Error::refused(
+                "the tolerance is negative; give the largest difference to pass, either way",
+            ));
+        }
+        let Findings { years, mut breaks, differences, .. } = review::check(&fund, self.tolerance)?;
         let (drifts, moved_years) = review::drift(&fund, &review::as_reported(history))?;
         breaks.extend(moved_years);
         let mut causes = Vec::new();
-        for (date, difference) in
-            breaks.iter().filter_map(|found| Some((found.date, found.difference?)))
-        {
-            let found = likely_causes(history, &fund, date, difference)?;
+        for (since, date, difference) in differences {
+            let next = years.iter().find(|next| next.date > date && next.own_difference.is_some());
+            if let Some(next) = next.filter(|next| next.own_difference == Some(-difference)) {
+                causes.push((date, format!(
+                    "the statement at {} is out by as much the other way, so a flow of that size is dated on the \
+                     wrong side of {date}, or this statement is misstated",
+                    next.date
+                )));
+            }
+            let found = likely_causes(history, &fund, since, date, difference)?;
             causes.extend(found.into_iter().map(|cause| (date, cause)));
         }
         let payments = review::suspect_payments(history, &fund)?;

@@ -5,8 +5,8 @@ use rust_decimal::Decimal;
 use super::builder::{commit_setters, setters};
 use super::recorded::{commit_info, reason};
 use super::{Ledger, Recorded};
-use crate::calendar::YEARS;
-use crate::error::{Error, Result};
+use crate::calendar::{Time, YEARS};
+use crate::error::{Error, Problem, Result};
 use crate::{record, review};
 
 /// Records a fiscal year's figures, and refuses later entries dated in it.
@@ -56,7 +56,8 @@ impl CloseRequest {
         fn message(text: impl Into<String>) => request.message = Some(text.into());
     }
 
-    /// Closes the year, unless it has a break or cannot be valued.
+    /// Closes the year, unless it has a break or cannot be valued. It warns if the year has not
+    /// ended, or if recorded reconciliations do not prove its cash.
     pub fn run(&self, ledger: &mut Ledger) -> Result<Closed> {
         let (year, mut figures) = (self.fiscal_year, Vec::new());
         if !YEARS.contains(&year) {
@@ -66,10 +67,18 @@ impl CloseRequest {
         }
         let message = self.message.clone().unwrap_or_else(|| format!("Close fiscal {year}"));
         let info = commit_info(&self.author, &message, self.dry_run);
-        let outcome = record::close(&mut ledger.history, year, &info, |history, fund| {
+        let mut warnings = Vec::new();
+        let mut outcome = record::close(&mut ledger.history, year, &info, |history, fund| {
+            let (start, end) = (fund.calendar().start(year), fund.calendar().end(year));
+            warnings = review::unproved_cash(history, fund, start, end)?;
+            if Time::parse_through(&end.to_string()).is_some_and(|ends| Time::now() <= ends) {
+                warnings.insert(0, format!("the year has not ended: it runs to {end}, and nothing more can be recorded in it until it is reopened"));
+            }
             figures = review::to_report(fund, year, &review::as_reported(history))?;
             Ok(figures.clone())
         })?;
+        let subject = format!("fiscal {year}");
+        outcome.warnings.extend(warnings.into_iter().map(|it| Problem::in_file(&subject, it)));
         let figures = figures.into_iter().filter_map(|(id, value)| Some((id, value.parse().ok()?)));
         Ok(Closed { recorded: Recorded::of(outcome, ledger, &info), figures: figures.collect() })
     }

@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::event::{EventId, Kind, slug};
 use crate::history::Filter;
 use crate::replay::Fund;
-use crate::review::{self, Adjustment, ListedEvent};
+use crate::review::{self, Adjustment, EmployerDue, ListedEvent, Party, PartyTotal};
 
 /// Lists events, in the order recorded. Every condition that is set must hold.
 ///
@@ -118,6 +118,17 @@ impl EventListing<'_> {
         self.scan(&self.filter, visit)
     }
 
+    /// The money among the events, added up by type for each account or employer.
+    pub fn totals(&self, by: Party) -> Result<Vec<PartyTotal>> {
+        review::party_totals(&self.ledger.history, &self.fund, &self.filter, by)
+    }
+
+    /// What each employer was to pay, against what it paid. Of the request's conditions, only the
+    /// last date, the fiscal year and the employer count.
+    pub fn employer_dues(&self) -> Result<Vec<EmployerDue>> {
+        review::employer_dues(&self.ledger.history, &self.fund, &self.filter)
+    }
+
     fn scan(
         &self,
         filter: &Filter,
@@ -131,7 +142,8 @@ impl EventListing<'_> {
     pub(crate) fn for_each_flow(&self, visit: impl FnMut(ListedEvent) -> Result<()>) -> Result<()> {
         let mut flows = self.filter.clone();
         if flows.events.is_empty() {
-            flows.events = Kind::flows().map(|kind| kind.name().into()).collect();
+            flows.events =
+                Kind::flows().chain([Kind::Transfer]).map(|kind| kind.name().into()).collect();
         }
         self.scan(&flows, visit)
     }

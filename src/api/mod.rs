@@ -27,6 +27,7 @@ mod reconciliations;
 mod recorded;
 mod restore;
 mod reverse;
+mod statement;
 mod templates;
 mod tie_out;
 mod value;
@@ -54,6 +55,7 @@ pub use reconciliations::{ListedReconciliation, ReconciliationsRequest};
 pub use recorded::{EventTotal, FileSummary, Recorded};
 pub(crate) use restore::restore;
 pub use reverse::{ReverseRequest, Reversed};
+pub(crate) use statement::{MonthlyPack, StatementRequest};
 pub(crate) use templates::write_templates;
 pub use tie_out::{Comparison, TieOutRequest, TiedOut};
 pub use value::{ValueRequest, Valued};
@@ -66,7 +68,8 @@ pub use crate::plan::{DateOrder, DecimalMark};
 pub use crate::progress::Progress;
 pub use crate::record::{Difference, RowChange};
 pub use crate::review::{
-    Drift, EventSource, ListedEvent, SuspectRow, Verdict, YearCheck, YearStatus,
+    Drift, EmployerDue, EventSource, ListedEvent, Party, PartyTotal, SuspectRow, Verdict,
+    YearCheck, YearStatus,
 };
 pub use crate::valuation::forecast::Distribution;
 pub use crate::valuation::{Break, LiabilitySource, Sponsor};

@@ -3,12 +3,15 @@
 use super::options::{KnownAt, Location};
 use super::output::Output;
 use super::status::Status;
-use crate::Result;
-use crate::api::CheckRequest;
+use crate::api::{CheckRequest, parse};
 use crate::render::commands::check;
+use crate::{Decimal, Result};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
+    /// List a year's own difference of up to this much as rounding, and not as a break
+    #[arg(long, value_name = "AMOUNT", default_value = "0", value_parser = parse::amount)]
+    tolerance: Decimal,
     #[command(flatten)]
     known_at: KnownAt,
     #[command(flatten)]
@@ -16,7 +19,8 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(location: &Location, args: Args) -> Result<Status> {
-    let checked = CheckRequest { known_at: args.known_at.point }.run(&location.open()?)?;
+    let checked = CheckRequest { tolerance: args.tolerance, known_at: args.known_at.point }
+        .run(&location.open()?)?;
     args.output.report(&check::report(&checked))?;
     Ok(Status::finding_if(!checked.is_clean()))
 }

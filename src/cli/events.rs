@@ -1,12 +1,17 @@
 //! `vested events`
 
-use super::options::{KnownAt, Location, date};
+use super::options::{KnownAt, Location, date, one_of};
 use super::output::{Destination, warn};
 use super::status::Status;
-use crate::api::{EventId, EventsRequest, parse};
+use crate::api::{EventId, EventsRequest, Party, parse};
 use crate::render::Format;
-use crate::render::commands::events;
-use crate::{Date, Result};
+use crate::render::commands::{events, parties};
+use crate::{Date, Error, Result};
+
+const PARTIES: [(Party, &str, &str); 2] = [
+    (Party::Account, "account", "Each bank account"),
+    (Party::Employer, "employer", "Each employer"),
+];
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -49,6 +54,9 @@ pub(super) struct Args {
     /// Only this event, such as E7.10
     #[arg(long, value_name = "EVENT")]
     id: Option<EventId>,
+    /// Add the events up instead; by employer, also set what was due against what was paid
+    #[arg(long, visible_alias = "by", value_name = "WHAT", value_parser = one_of(&PARTIES))]
+    total_by: Option<Party>,
     #[command(flatten)]
     known_at: KnownAt,
     /// The form of the list
@@ -91,8 +99,14 @@ pub(super) fn run(location: &Location, args: Args) -> Result<Status> {
             Listing::Text => Format::Text,
             Listing::Json => Format::Json,
             Listing::Csv => Format::Csv,
+            Listing::Journal if args.total_by.is_some() => {
+                return Err(Error::refused("a journal has no totals; choose another --format"));
+            }
             Listing::Journal => return events::write_journal(out, &listing),
         };
+        if let Some(by) = args.total_by {
+            return Ok(parties::report(&listing, by)?.write(out, format)?);
+        }
         if events::write_table(out, &listing, format)? == 0 && format == Format::Text {
             warn("No event matches.");
         }

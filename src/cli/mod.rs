@@ -25,6 +25,7 @@ mod reconcile;
 mod request;
 mod restore;
 mod reverse;
+mod statement;
 mod status;
 mod templates;
 mod tie_out;
@@ -80,6 +81,8 @@ enum Command {
     TieOut(tie_out::Args),
     /// Match a bank or custodian statement against the recorded cash flows
     Reconcile(reconcile::Args),
+    /// Print the changes in net position by month, and a trial balance
+    Statement(statement::Args),
     /// Tabulate the membership and its movements, or show one member's history
     Census(census::Args),
     /// Trace a figure through its formula and operands down to the events
@@ -129,6 +132,7 @@ fn dispatch(Cli { location, command }: Cli) -> Result<Status> {
         Command::Check(args) => check::run(&location, args),
         Command::TieOut(args) => tie_out::run(&location, args),
         Command::Reconcile(args) => reconcile::run(&location, args),
+        Command::Statement(args) => statement::run(&location, args),
         Command::Templates(args) => templates::run(args),
         Command::Keys(args) => keys::run(args),
         Command::Census(args) => census::run(&location, args),

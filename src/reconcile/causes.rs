@@ -107,16 +107,21 @@ fn describe(found: &Found<'_>, entry: &Entry<'_>) -> String {
     format!("{} ({place}{entry})", found.id)
 }
 
-/// What could explain a statement of net assets at `date` that is `difference` above the books.
+/// What could explain a statement of net assets at `date` that is `difference` above what was stated
+/// at `opened` and the flows since. The two days are one where a value is brought forward.
 pub(crate) fn likely_causes(
     history: &History,
     fund: &Fund,
+    opened: Date,
     date: Date,
     difference: Decimal,
 ) -> Result<Vec<String>> {
     let difference = money::round(difference * Decimal::ONE_HUNDRED, 0).mantissa();
     let calendar = fund.calendar();
-    let opened = calendar.end(calendar.year_of(date) - 1);
+    // An opening value that a statement bears out, or that one takes the place of, is no suspect.
+    let has_statement =
+        Kind::of_nature(Nature::Statement).any(|kind| fund.sum(kind, opened, opened).is_recorded());
+    let is_opening_suspect = opened == date || !has_statement;
     let mut found_slips = BTreeMap::<Slip, (u64, Vec<String>)>::new();
     let mut note = |slip: Slip, right: i128, subject: &dyn Fn() -> String| {
         let (count, shown) = found_slips.entry(slip).or_default();
@@ -138,14 +143,18 @@ pub(crate) fn likely_causes(
         let counts = match entry.kind.nature() {
             Nature::Statement => calendar.close_of(entry.date) == date || entry.date == date,
             Nature::Certified => {
-                calendar.close_of(entry.date) == opened && slug(entry.category) == "market_value"
+                is_opening_suspect
+                    && calendar.close_of(entry.date) == opened
+                    && slug(entry.category) == "market_value"
             }
             _ => opened < entry.date && entry.date <= date,
         };
         let (cents, right) = (entry.cents.into(), right(entry.kind, entry.cents.into()));
         let slip = match Slip::between(cents, right) {
             slip if counts => slip,
-            Some(Slip::LikeAMissingOne) if entry.kind.is_flow() => Some(Slip::Misdated),
+            Some(Slip::LikeAMissingOne) if entry.kind.is_flow() && opened < date => {
+                Some(Slip::Misdated)
+            }
             _ => None,
         };
         if let Some(slip) = slip {

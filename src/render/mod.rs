@@ -15,13 +15,13 @@ mod valuation_text;
 mod xlsx;
 
 pub(crate) use explanation::Explanation;
-pub(crate) use html::valuation_html;
+pub(crate) use html::{report_html, valuation_html};
 pub(crate) use refusal::refusal;
 pub(crate) use report::{Datum, Report, Table, TableWriter};
 pub(crate) use safe::{for_terminal, lines_for_terminal};
 pub(crate) use valuation_data::{valuation_csv, valuation_json};
 pub(crate) use valuation_text::valuation_text;
-pub(crate) use xlsx::valuation_xlsx;
+pub(crate) use xlsx::{report_xlsx, valuation_xlsx};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Format {

@@ -4,9 +4,12 @@ use std::collections::BTreeSet;
 
 use rust_decimal::Decimal;
 
+use super::own_difference::{Rolled, Roller, Stated};
 use crate::calendar::Date;
 use crate::error::Result;
 use crate::event::{Kind, Nature};
+use crate::figure::Fig;
+use crate::money::amount;
 use crate::replay::Fund;
 use crate::valuation::ids::Id;
 use crate::valuation::{Break, DerivedYears};
@@ -21,10 +24,14 @@ pub struct YearCheck {
     pub date: Date,
     /// How it came out.
     pub status: YearStatus,
-    /// Market value without the receivable, by the flows.
+    /// Market value without the receivable, by the flows; after a missing year, from the next statement.
     pub replayed: Option<Decimal>,
     /// The same by the statement of net assets.
     pub statement: Option<Decimal>,
+    /// The part of [`Self::difference`] that arose since the last year-end that states net assets.
+    pub own_difference: Option<Decimal>,
+    /// A market value that is brought forward, less what the year's own flows lead to.
+    pub unexplained: Option<Decimal>,
     /// The commit that closed the year, if it is closed.
     pub closed_by: Option<u64>,
 }
@@ -52,6 +59,10 @@ pub enum YearStatus {
     NoOpeningValue,
     /// It has flows, but nothing to prove them by.
     NoStatement,
+    /// It adds up, and only carries the difference of an earlier year.
+    EarlierDifference,
+    /// Its own difference is within the tolerance.
+    Rounding,
 }
 
 impl YearStatus {
@@ -63,18 +74,25 @@ impl YearStatus {
             Self::BroughtForward => "brought forward",
             Self::NoOpeningValue => "no opening value",
             Self::NoStatement => "no statement",
+            Self::EarlierDifference => "earlier difference",
+            Self::Rounding => "rounding",
         }
     }
 }
 
 #[derive(Default)]
-struct Checked {
-    rows: Vec<YearCheck>,
-    breaks: Vec<Break>,
+pub(crate) struct Findings {
+    pub years: Vec<YearCheck>,
+    pub breaks: Vec<Break>,
+    /// Each amount to look for a cause of, after the days between which it arose.
+    pub differences: Vec<(Date, Date, Decimal)>,
+    tolerance: Decimal,
+    roller: Roller,
 }
 
-pub(crate) fn check(fund: &Fund) -> Result<(Vec<YearCheck>, Vec<Break>)> {
-    let mut checked = Checked::default();
+/// A year's own difference of no more than `tolerance` is rounding.
+pub(crate) fn check(fund: &Fund, tolerance: Decimal) -> Result<Findings> {
+    let mut checked = Findings { tolerance, ..Findings::default() };
     let calendar = fund.calendar();
     let dates = |natures: &[Nature]| -> BTreeSet<Date> {
         let keys = fund.all_totals().map(|posted| &posted.total.key);
@@ -109,14 +127,41 @@ pub(crate) fn check(fund: &Fund) -> Result<(Vec<YearCheck>, Vec<Break>)> {
         }
         checked.add(fund, &years, year, calendar.end(year));
     }
-    Ok((checked.rows, checked.breaks))
+    Ok(checked)
 }
 
-impl Checked {
+impl Findings {
     fn add(&mut self, fund: &Fund, years: &DerivedYears, fiscal_year: i32, date: Date) {
-        let value = |id| years.graph.value(years.graph.find(fiscal_year, id));
-        let breaks = years.breaks(fiscal_year);
-        self.breaks.extend_from_slice(breaks);
+        let find = |id| years.graph.find(fiscal_year, id);
+        let [replayed, statement] =
+            [Id::MarketPreliminary, Id::StatementNet].map(|id| years.graph.value(find(id)));
+        let is_brought_forward = find(Id::MarketNotItemised) != Fig::NONE;
+        let Rolled { replayed: rolled, own, unexplained } =
+            self.roller.roll(fund, Stated { date, replayed, statement, is_brought_forward });
+        let difference = statement.zip(rolled).map(|(statement, rolled)| statement - rolled);
+        let own = own.or(difference.map(|all| (fund.calendar().end(fiscal_year - 1), all)));
+        let is_material = |(_, amount): &(Date, Decimal)| amount.abs() > self.tolerance;
+        // A statement that the whole history arrives at is right, whatever the one before it said.
+        let is_out = difference.is_some_and(|difference| !difference.is_zero());
+        let fault = own.filter(|own| is_out && is_material(own));
+        let unexplained_gap = unexplained.filter(is_material);
+
+        let before = self.breaks.len();
+        self.breaks
+            .extend(years.breaks(fiscal_year).iter().filter(|it| it.difference.is_none()).cloned());
+        if let Some(((since, own), statement)) = fault.zip(statement) {
+            let message = own_break(
+                date,
+                since,
+                statement,
+                own,
+                difference == Some(own) && replayed.is_some(),
+            );
+            self.breaks.push(Break { date, message, difference });
+        }
+        let has_break = self.breaks.len() > before;
+        let suspected = fault.into_iter().chain(unexplained_gap);
+        self.differences.extend(suspected.map(|(since, amount)| (since, date, amount)));
         let refusal = years.refusal(fiscal_year);
         // One gap keeps every later year from being valued; it is one finding.
         if let Some(reason) =
@@ -124,16 +169,43 @@ impl Checked {
         {
             self.breaks.push(Break { date, message: reason.into(), difference: None });
         }
-        let (replayed, statement) = (value(Id::MarketPreliminary), value(Id::StatementNet));
+        let is_rolled_anew = replayed.is_none() && difference.is_some();
         let status = match () {
-            () if !breaks.is_empty() => YearStatus::Break,
-            () if refusal.is_some() => YearStatus::CannotBeValued,
-            () if replayed.is_some() && statement.is_some() => YearStatus::Ties,
+            () if has_break => YearStatus::Break,
+            () if refusal.is_some() && !is_rolled_anew => YearStatus::CannotBeValued,
+            () if unexplained_gap.is_some() => YearStatus::BroughtForward,
+            () if is_out && own.is_some_and(|(_, own)| own.is_zero()) => {
+                YearStatus::EarlierDifference
+            }
+            () if is_out || unexplained.is_some() => YearStatus::Rounding,
+            () if difference.is_some() => YearStatus::Ties,
             () if years.is_brought_forward(fiscal_year) => YearStatus::BroughtForward,
             () if statement.is_some() => YearStatus::NoOpeningValue,
             () => YearStatus::NoStatement,
         };
-        let closed_by = fund.closed.get(&fiscal_year).map(|closing| closing.id.commit);
-        self.rows.push(YearCheck { fiscal_year, date, status, replayed, statement, closed_by });
+        self.years.push(YearCheck {
+            fiscal_year,
+            date,
+            status,
+            replayed: rolled,
+            statement,
+            own_difference: own.map(|(_, amount)| amount),
+            unexplained: unexplained.map(|(_, amount)| amount),
+            closed_by: fund.closed.get(&fiscal_year).map(|closing| closing.id.commit),
+        });
     }
+}
+
+fn own_break(date: Date, since: Date, statement: Decimal, own: Decimal, is_all: bool) -> String {
+    let source = match is_all {
+        true => "the recorded history gives".into(),
+        false => format!("that of {since} and the flows since give"),
+    };
+    format!(
+        "at {date} the statement shows net assets of {}, but {source} {}: the statement is {} {}",
+        amount(statement),
+        amount(statement - own),
+        amount(own.abs()),
+        if own.is_sign_positive() { "higher" } else { "lower" }
+    )
 }

@@ -1,24 +1,23 @@
 //! Statements against the books, and the likely causes of a break.
 
+mod bank;
+mod campaign;
+mod matching;
+mod memory;
+mod monthly;
+mod simulation;
+mod years;
+
 use serde_json::{Value, json};
 
+use self::bank::{column, with_books};
 use crate::office::{OPENING, Office, PLAN, fixture};
-
-fn with_books(rows: &str) -> Office {
-    let office = Office::with(PLAN, OPENING);
-    office.append_rows("books.csv", rows).exits(0);
-    office
-}
 
 #[track_caller]
 fn reconcile(office: &Office, lines: &str, options: &[&str], code: i32) -> Value {
     office.write("bank.csv", format!("date,amount,ref,description,balance\n{lines}\n"));
     let arguments = [&["reconcile", "bank.csv", "--format", "json"], options].concat();
     office.run(&arguments).exits(code).json()
-}
-
-fn column(report: &Value, table: &str, key: &str) -> Value {
-    report[table].as_array().unwrap().iter().map(|row| row[key].clone()).collect()
 }
 
 /// Lines matched by reference, by amount and as batches.

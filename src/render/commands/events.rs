@@ -4,14 +4,12 @@ use std::io::Write;
 
 use crate::api::{EventListing, ListedEvent, Revision};
 use crate::error::Result;
-use crate::event::{Kind, Nature, slug};
+use crate::event::{Kind, Nature};
 use crate::render::journal::Transaction;
 use crate::render::{Datum, Format, TableWriter};
-use crate::review::Adjustment;
+use crate::review::{Adjustment, BROUGHT_FORWARD, asset_account, flow_account};
 
-const NET_ASSETS: &str = "assets:fund";
-
-pub(super) const COLUMNS: [&str; 14] = [
+pub(super) const COLUMNS: [&str; 17] = [
     "id",
     "date",
     "event",
@@ -26,6 +24,9 @@ pub(super) const COLUMNS: [&str; 14] = [
     "reverses",
     "status",
     "memo",
+    "account",
+    "to_account",
+    "employer",
 ];
 
 /// An event under [`COLUMNS`].
@@ -45,6 +46,9 @@ pub(super) fn cells(event: ListedEvent) -> Vec<Datum> {
         event.reverses.map(Datum::text).into(),
         event.is_reversed.then(|| Datum::text("reversed")).into(),
         Datum::filled(event.memo),
+        Datum::filled(event.account),
+        Datum::filled(event.to_account),
+        Datum::filled(event.employer),
     ]
 }
 
@@ -76,10 +80,11 @@ pub(crate) fn write_journal(out: &mut dyn Write, listing: &EventListing<'_>) -> 
     };
     writeln!(out, "; {scope}")?;
     listing.for_each_flow(|event| write_flow(out, &event))?;
+    let fund = asset_account("");
     for (date, adjustment, amount) in adjustments.into_iter().flatten() {
         let (description, accounts) = match adjustment {
             Adjustment::BroughtForward => {
-                ("To the market value brought forward", [NET_ASSETS, "equity:brought_forward"])
+                ("To the market value brought forward", [&*fund, BROUGHT_FORWARD])
             }
             Adjustment::Receivable => (
                 "Change in the appropriation receivable",
@@ -97,15 +102,15 @@ fn write_flow(out: &mut dyn Write, event: &ListedEvent) -> Result<()> {
     else {
         return Ok(());
     };
-    let (side, amount) = match kind.nature() {
-        Nature::Inflow => ("income", amount),
-        Nature::Outflow => ("expenses", -amount),
+    let (other_side, amount) = match kind.nature() {
+        Nature::Inflow => (flow_account(kind, &event.category), amount),
+        Nature::Outflow => (flow_account(kind, &event.category), -amount),
+        Nature::Internal => (asset_account(&event.to_account), -amount),
         _ => return Ok(()),
     };
     fn or_empty(value: Option<impl ToString>) -> String {
         value.map(|value| value.to_string()).unwrap_or_default()
     }
-    let account = format!("{side}:{kind}:{}", slug(&event.category).replace('.', ":"));
     let dash = if event.memo.is_empty() { "" } else { " - " };
     let transaction = Transaction {
         date,
@@ -114,13 +119,14 @@ fn write_flow(out: &mut dyn Write, event: &ListedEvent) -> Result<()> {
         tags: &[
             ("member", &event.member),
             ("ref", &event.reference),
+            ("employer", &event.employer),
             ("fiscal_year", &or_empty(event.fiscal_year)),
             ("file", &event.file),
             ("row", &or_empty(event.row)),
             ("reverses", &or_empty(event.reverses)),
         ],
         amount,
-        accounts: [NET_ASSETS, account.trim_end_matches(':')],
+        accounts: [&asset_account(&event.account), &other_side],
     };
     Ok(transaction.write(out)?)
 }

@@ -3,6 +3,7 @@
 mod cover;
 mod formula;
 mod places;
+mod plain;
 mod sheets;
 mod style;
 
@@ -12,6 +13,7 @@ use rust_xlsxwriter::{DocProperties, ExcelDateTime, Workbook};
 
 use self::formula::Formulas;
 use self::places::Places;
+pub(crate) use self::plain::report_xlsx;
 use self::sheets::Sheets;
 use self::style::Written;
 use super::provenance::alerts;
