@@ -58,8 +58,10 @@ pub(super) fn discontinuity(
     let is_joined = balances.is_some_and(|(opening, closing)| opening == closing);
     let is_overlap = *period.end() < closed
         || (repeats_days && (!is_joined || closed.days_since(start) > SLACK_DAYS));
-    let skips_days = match stated_ends(statement, options)[0] {
-        Some(_) => start.days_since(closed) > SLACK_DAYS && start > month_end(closed),
+    // Where either end is known only by a line's date, the days between may just have been quiet.
+    let is_end_stated = last.summary.last_line != Some(closed);
+    let skips_days = match stated_ends(statement, options)[0].filter(|_| is_end_stated) {
+        Some(_) => start.days_since(closed) > SLACK_DAYS,
         None => start > month_end(month_end(closed).plus_days(1)),
     };
     let difference = balances.filter(|_| !is_joined).map(|(opening, closing)| {

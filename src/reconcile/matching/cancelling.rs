@@ -98,6 +98,16 @@ impl Matcher<'_> {
         }
     }
 
+    pub(super) fn voids_of_unpaid_checks(&self, reversals: &[(u32, u32)]) -> Vec<u32> {
+        let is_unpaid_check =
+            |flow: &Flow| flow.movement.is_numbered && flow.standing != Standing::Earlier;
+        let voids = self.voids(reversals, &VOIDS[..1]).into_iter();
+        voids
+            .filter(|pair| is_unpaid_check(&self.flows[pair.0 as usize]))
+            .map(|pair| pair.1)
+            .collect()
+    }
+
     /// Says whether there were any.
     pub(super) fn cancel_voids(&mut self, reversals: &[(u32, u32)]) -> bool {
         let mut voids = self.voids(reversals, &VOIDS);

@@ -21,9 +21,13 @@ impl Matcher<'_> {
         self.foresee_voids(reversals);
         self.by_reference();
         self.dispute();
+        // A check that has not been paid cannot come back, so its void takes no line until it has.
+        let held = self.voids_of_unpaid_checks(reversals);
+        held.iter().for_each(|&void| self.is_flow_barred[void as usize] = true);
         self.by_amount();
+        held.iter().for_each(|&void| self.is_flow_barred[void as usize] = false);
         // A payroll may be sent with a payment that is reversed afterwards, or without it.
-        if self.cancel_voids(reversals) {
+        if self.cancel_voids(reversals) || !held.is_empty() {
             self.by_amount();
         }
         if self.set_aside_later_voids() {

@@ -6,7 +6,9 @@
 use std::collections::HashMap;
 
 use tempfile::TempDir;
-use vested::api::{EventId, ReconcileRequest, Reconciled, ReconciliationsRequest, ReverseRequest};
+use vested::api::{
+    AppendRequest, EventId, ReconcileRequest, Reconciled, ReconciliationsRequest, ReverseRequest,
+};
 use vested::{Decimal, Ledger};
 
 use super::simulation::{
@@ -84,7 +86,9 @@ impl Books {
 
     fn append(&mut self, name: &str, text: &str) {
         std::fs::write(self.folder.path().join(name), text).unwrap();
-        self.ledger.append([self.folder.path().join(name)], "").unwrap();
+        // A void's row has the ref of a check that is recorded already.
+        let request = AppendRequest::new([self.folder.path().join(name)]).allow_duplicates(true);
+        request.run(&mut self.ledger).unwrap();
     }
 
     fn keep(&mut self, year: &Year, month: usize) {

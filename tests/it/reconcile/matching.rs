@@ -64,6 +64,14 @@ fn a_void_cancels_its_check_and_the_bank_may_not_pay_it() {
 }
 
 #[test]
+fn the_void_of_an_unpaid_check_does_not_explain_a_return() {
+    let office = with_books("2024-07-10,refund,,800,,,1001\n2024-07-20,refund,,-800,,,1001");
+    let returned = (20, "ACH RETURN", "", 800);
+    month(&office, 7, 5000, &[returned], &["--allow-outstanding"]).exits(1);
+    month(&office, 7, 5000, &[(12, "CHECK", "", -800), returned], &[]).exits(0);
+}
+
+#[test]
 fn a_check_voided_before_the_period_is_not_found_by_its_number() {
     let office = with_books(
         "2024-05-10,refund,,800,,,1001\n2024-05-11,refund,,70,,,1002\n2024-05-20,refund,,-70,,,1002",

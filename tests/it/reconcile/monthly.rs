@@ -137,3 +137,8 @@ fn close_warns_of_cash_that_is_not_proved_and_of_a_year_that_has_not_ended() {
     );
     future.run(&["close", "2150"]).exits(0).says("the year has not ended");
 }
+
+#[test]
+fn the_manual_page_runs() {
+    crate::manual::run_page("docs/monthly.md");
+}
