@@ -4,13 +4,16 @@ use std::io::{Seek, Write};
 
 use vested_ledger::{Ledger, Options};
 
+use crate::calendar::Date;
 use crate::error::Problems;
-use crate::event::{Batch, CensusBatch, Headcount, Index, Row, Total, codec};
+use crate::event::EventId;
+use crate::event::{Batch, CensusBatch, Headcount, Index, SourcedRecord, Total, codec};
+use crate::figure::{Expr, FigureGraph, Names, parse};
 use crate::import::spelling::date::{self, LAST_SHORT_YEAR, Written};
 use crate::import::spelling::number::{self, Numeral};
 use crate::import::{self, Input, ReadOptions};
 use crate::money;
-use crate::plan::{DateOrder, DecimalMark};
+use crate::plan::{Basis, DateOrder, DecimalMark};
 
 /// The quick path agrees with the general one, and what we print of an amount reads back as it.
 pub fn amount(bytes: &[u8]) {
@@ -84,7 +87,7 @@ pub fn block(bytes: &[u8]) {
     let packed = compress(bytes);
     _ = Index::decode(bytes);
     _ = codec::unpack::<Index>(&packed);
-    _ = codec::unpack::<Vec<Row>>(&packed);
+    _ = codec::unpack::<Vec<SourcedRecord>>(&packed);
     _ = codec::unpack::<Vec<Headcount>>(&packed);
     let parts: Vec<Vec<u8>> = bytes.split(|&byte| byte == b'|').take(32).map(compress).collect();
     let laid_out = |parts: &[Vec<u8>]| -> Vec<u8> {
@@ -130,4 +133,30 @@ pub fn export(bytes: &[u8]) {
             }
         });
     }
+}
+
+/// Lines of `ID = FORMULA`, checked as a basis; and each formula worked out and written.
+pub fn formula(bytes: &[u8]) {
+    struct Lengths;
+    impl Names for Lengths {
+        fn resolve(&mut self, name: &str) -> Expr {
+            Expr::from(name.len() as i32)
+        }
+        fn is_known(&self, _: &Expr) -> bool {
+            false
+        }
+    }
+    let Ok(text) = str::from_utf8(bytes) else { return };
+    let mut basis = Basis::default();
+    for (id, formula) in text.lines().filter_map(|line| line.split_once('=')) {
+        let setting = (format!("formula.{}", id.trim()), serde_json::json!(formula).to_string());
+        let applied = basis.apply(EventId { commit: 1, number: 1 }, Date::MIN, &[setting]);
+        let parsed = parse(formula, &mut Lengths);
+        assert!(parsed.is_ok() || applied.is_err());
+        if let Ok(expr) = parsed {
+            _ = expr.value(&FigureGraph::default());
+            assert!(!expr.written(&|_| String::new()).is_empty());
+        }
+    }
+    basis.faults(&Default::default());
 }
