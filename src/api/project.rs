@@ -228,11 +228,11 @@ impl ProjectRequest {
     /// Projects the fund, until the last year or until the money runs out.
     pub fn run(&self, ledger: &Ledger) -> Result<Valued> {
         self.check_values().and_then(|()| self.check_combination())?;
-        let ValueRequest { as_of, liability, .. } = self.start;
+        let liability = self.start.liability;
         let mut warnings = Vec::new();
         let scenario = self.scenario(ledger, &mut warnings)?;
         let project =
-            |census: Census<'_>| Valuation::projection(census, as_of, liability, &scenario);
+            |census: Census<'_>, as_of| Valuation::projection(census, as_of, liability, &scenario);
         let mut valued = self.start.evaluate(ledger, project)?;
         valued.warnings.extend(warnings);
         Ok(valued)

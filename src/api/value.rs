@@ -11,9 +11,9 @@ use crate::census::{Census, CensusStatistics};
 use crate::error::{Problem, Result};
 use crate::event::Years;
 use crate::figure::Fig;
-use crate::record;
 use crate::replay::Fund;
-use crate::valuation::{LiabilitySource, Valuation};
+use crate::valuation::{LiabilitySource, Personal, Valuation};
+use crate::{record, review};
 
 /// Replays the history and values the fund at a date.
 ///
@@ -32,14 +32,15 @@ use crate::valuation::{LiabilitySource, Valuation};
 /// ```
 #[derive(Clone, Debug)]
 pub struct ValueRequest {
-    pub(crate) as_of: Date,
+    /// `None` for the latest year-end.
+    pub(crate) as_of: Option<Date>,
     pub(crate) known_at: Option<String>,
     pub(crate) liability: Option<LiabilitySource>,
     pub(crate) what_if: Vec<PathBuf>,
     pub(crate) reading: Reading,
     pub(crate) exhibits: Vec<String>,
     pub(crate) member: Option<String>,
-    /// Whether to read the census for its tables too, as the page for the board needs.
+    /// Whether to read what a page for the board needs too: the census's tables, and whose amounts are whose.
     pub(crate) with_statistics: bool,
 }
 
@@ -56,14 +57,21 @@ pub struct Valued {
     pub(crate) is_whole: bool,
     /// Of the year that ends with it.
     pub(crate) statistics: Option<CensusStatistics>,
+    /// Empty unless the request is for a page.
+    pub(crate) personal: Personal,
 }
 
 impl ValueRequest {
     /// A fiscal year's first day means the close of the day before.
     pub fn new(as_of: Date) -> Self {
+        Self { as_of: Some(as_of), ..Self::latest() }
+    }
+
+    /// At the latest year-end that the ledger has reached and that can be valued.
+    pub fn latest() -> Self {
         let (what_if, reading, exhibits) = Default::default();
         Self {
-            as_of,
+            as_of: None,
             known_at: None,
             liability: None,
             what_if,
@@ -91,14 +99,14 @@ impl ValueRequest {
     /// Values the fund. A break does not refuse it: see [`Valuation::breaks`].
     pub fn run(&self, ledger: &Ledger) -> Result<Valued> {
         let source = self.liability.or(self.member.as_ref().map(|_| LiabilitySource::Computed));
-        self.evaluate(ledger, |census| Valuation::of(census, self.as_of, source))
+        self.evaluate(ledger, |census, date| Valuation::of(census, date, source))
     }
 
     /// What `value` makes of the fund; for a what-if, beside what it makes of the recorded one.
     pub(super) fn evaluate(
         &self,
         ledger: &Ledger,
-        value: impl Fn(Census<'_>) -> Result<Valuation>,
+        value: impl Fn(Census<'_>, Date) -> Result<Valuation>,
     ) -> Result<Valued> {
         let (history, recorded) = (&ledger.history, ledger.replay(self.known_at.as_deref())?);
         let (inputs, as_recorded) =
@@ -106,29 +114,48 @@ impl ValueRequest {
         let is_whole = self.exhibits.is_empty() && self.member.is_none();
         let finish = |mut valuation: Valuation, census: Census<'_>| -> Result<_> {
             self.member.iter().try_for_each(|id| valuation.show_member(census, id))?;
+            valuation.explain_cuts(review::reasons_for_cuts(history, census.fund, &valuation)?);
             valuation.pick_exhibits(&self.exhibits)?;
             let is_wanted = self.with_statistics && is_whole && valuation.projected_to.is_none();
             let statistics = (is_wanted && valuation.counts_members(valuation.year))
                 .then(|| census.statistics(valuation.year_so_far(), Years::completed));
-            Ok((valuation, statistics.transpose()?))
+            let personal = self
+                .with_statistics
+                .then(|| review::personal_amounts(history, census.fund, &valuation));
+            Ok((valuation, statistics.transpose()?, personal.transpose()?.unwrap_or_default()))
+        };
+        let date = |census: Census<'_>| {
+            self.as_of.map_or_else(|| Valuation::latest_year_end(census, self.liability), Ok)
         };
         if inputs.is_empty() {
-            let (valuation, statistics) = finish(value(as_recorded)?, as_recorded)?;
+            let (valuation, statistics, personal) =
+                finish(value(as_recorded, date(as_recorded)?)?, as_recorded)?;
             return Ok(Valued {
                 valuation,
                 warnings: Vec::new(),
                 fund: recorded,
                 is_whole,
                 statistics,
+                personal,
             });
         }
         let reader = self.reading.event_reader(ledger)?;
         let (fund, blocks, warnings) = record::what_if(history, &recorded, &inputs, &reader)?;
         let (laid, files) =
             (Census::new(&fund, &blocks), inputs.into_iter().map(|input| input.name));
-        let (valuation, statistics) =
-            finish(Valuation::what_if(as_recorded, laid, files.collect(), value)?, laid)?;
-        Ok(Valued { valuation, warnings, fund, is_whole, statistics })
+        let date = date(laid)?;
+        let (valuation, statistics, personal) = finish(
+            Valuation::what_if(as_recorded, laid, files.collect(), |census| value(census, date))?,
+            laid,
+        )?;
+        Ok(Valued { valuation, warnings, fund, is_whole, statistics, personal })
+    }
+}
+
+impl Valued {
+    /// The valuation without the amounts that belong to one or two people.
+    pub(crate) fn for_the_board(&self) -> Valuation {
+        self.valuation.without_personal_amounts(&self.fund, &self.personal)
     }
 }
 

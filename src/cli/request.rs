@@ -9,9 +9,9 @@ use crate::api::{LiabilitySource, ValueRequest};
 
 #[derive(clap::Args)]
 pub(super) struct Request {
-    /// The valuation date; a fiscal year's first day means the close of the day before
+    /// The valuation date; a fiscal year's first day means the close of the day before [default: the latest year-end that can be valued]
     #[arg(long, value_name = "DATE", value_parser = date)]
-    as_of: Date,
+    as_of: Option<Date>,
     #[command(flatten)]
     known_at: KnownAt,
     /// Whose liability to use [default: certified where one is recorded, otherwise computed]
@@ -36,7 +36,8 @@ impl From<Request> for ValueRequest {
             liability,
             what_if: with,
             reading: reading.into(),
-            ..Self::new(as_of)
+            as_of,
+            ..Self::latest()
         }
     }
 }

@@ -1,5 +1,7 @@
 //! `vested value`
 
+use std::path::Path;
+
 use super::options::Location;
 use super::output::{Destination, caution, report_breaks};
 use super::request::Request;
@@ -26,6 +28,9 @@ pub(super) struct Args {
     /// Show this member's working, year by year; a grouped row is named like census.csv:12
     #[arg(long, value_name = "ID")]
     member: Option<String>,
+    /// Only two pages for the board: where we stand, what changed, what is due, and the risk ahead; as text or html
+    #[arg(long, conflicts_with_all = ["member", "exhibits"])]
+    brief: bool,
     #[command(flatten)]
     presentation: Presentation,
 }
@@ -49,6 +54,9 @@ pub(super) struct Presentation {
 }
 
 pub(super) fn run(location: &Location, args: Args) -> Result<Status> {
+    if args.brief {
+        return args.presentation.brief(location, args.request);
+    }
     let request = ValueRequest { member: args.member, ..args.presentation.request(args.request)? };
     args.presentation.show(&request.run(&location.open()?)?)
 }
@@ -66,6 +74,29 @@ impl Presentation {
             with_statistics: self.format == Format::Html,
             ..request.into()
         })
+    }
+
+    fn brief(&self, location: &Location, request: Request) -> Result<Status> {
+        let is_page = self
+            .destination
+            .file
+            .as_deref()
+            .and_then(Path::extension)
+            .is_some_and(|it| it.eq_ignore_ascii_case("html"));
+        let write = match self.format {
+            Format::Text if !is_page => render::brief_text,
+            Format::Text | Format::Html => render::brief_html,
+            _ => {
+                return Err(Error::refused(
+                    "the brief is for reading; give --format html or text, or leave out --brief",
+                ));
+            }
+        };
+        let valued =
+            ValueRequest { with_statistics: true, ..request.into() }.run(&location.open()?)?;
+        caution(&valued.warnings);
+        self.destination.write(|out| write(out, &valued))?;
+        Ok(report_breaks(&valued.valuation))
     }
 
     pub fn show(&self, valued: &Valued) -> Result<Status> {

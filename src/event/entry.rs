@@ -60,6 +60,7 @@ pub(crate) struct Entry<'a> {
 
 impl Entry<'_> {
     /// With no text, and from no file.
+    #[cfg(test)]
     pub fn new(date: Date, kind: Kind, cents: Cents) -> Self {
         let (category, member, reference, memo, account, employer, to_account) = Default::default();
         Self {

@@ -96,8 +96,10 @@ impl Exhibit {
                 let expr = expr.as_applied(graph, &is_on_the_page);
                 let says_something = expr.operands().into_iter().any(is_on_the_page)
                     || !(expr.is_trivial() || figure.value == Ok(Decimal::ZERO));
-                line.formula = says_something
-                    .then(|| expr.written(&name).replace("+ −", "− ").replace("− −", "+ "));
+                let written = expr.written(&name).replace("+ −", "− ").replace("− −", "+ ");
+                // The line shows a percent sign, so the factor that makes one would read as a second.
+                let share = written.strip_suffix(" × 100").filter(|_| figure.unit == Unit::Percent);
+                line.formula = says_something.then(|| share.unwrap_or(&written).to_owned());
             }
         }
     }
@@ -134,6 +136,7 @@ impl FigureGraph {
             Cell::Blank => String::new(),
             Cell::Text(text) => text.clone(),
             Cell::Figure(fig) => match (self.value(*fig), self[*fig].unit) {
+                (None, _) if self.is_withheld(*fig) => "withheld".into(),
                 (None, _) => "n/a".into(),
                 (Some(value), Unit::Money) => money::grouped(value, money_places),
                 (Some(value), unit) => unit.shown(value),

@@ -86,7 +86,7 @@ impl Expr {
         };
         let call = |function: &str, parts: &[Expr]| {
             let parts: Vec<_> = parts.iter().map(|part| part.written(name)).collect();
-            (format!("{function}[{}]", parts.join("; ")), Binding::Atom)
+            (format!("{function}[{}]", parts.join(", ")), Binding::Atom)
         };
         if let Some((value, step)) = self.as_rounded() {
             return (format!("nearest {step} to [{}]", value.written(name)), Binding::Sum);
@@ -103,8 +103,8 @@ impl Expr {
             Self::Product(parts) => infix(parts, Binding::Product, " × ", Binding::Product),
             Self::Quotient(parts) => infix(parts, Binding::Product, " ÷ ", Binding::Atom),
             Self::Power(parts) => infix(parts, Binding::Atom, "^", Binding::Atom),
-            Self::Max(parts) => call("greater of ", &**parts),
-            Self::Min(parts) => call("lesser of ", &**parts),
+            Self::Max(parts) => call("max", &**parts),
+            Self::Min(parts) => call("min", &**parts),
             Self::Ln(value) => call("ln", std::slice::from_ref(value)),
             Self::Round(value) => value.write(name),
             Self::IfPositive(parts) => {
@@ -113,7 +113,7 @@ impl Expr {
             }
             Self::AnnuityDue(parts) => {
                 let [rate, years] = parts.each_ref().map(|part| part.written(name));
-                (format!("annuity-due [at {rate} for {years}]"), Binding::Atom)
+                (format!("annuity_due[{rate}, {years}]"), Binding::Atom)
             }
         }
     }

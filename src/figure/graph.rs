@@ -11,6 +11,9 @@ use crate::event::{EventId, Selection};
 /// Ends the label of a figure that a plan's own formula replaces.
 pub(crate) const REPLACED: &str = " (plan's formula)";
 
+const WITHHELD: &str =
+    "it is withheld, as it belongs to one or two people or would give their amounts away";
+
 /// Why a figure has no value. Whatever uses the figure inherits it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Absent {
@@ -98,6 +101,21 @@ impl FigureGraph {
     pub fn mark_replaced(&mut self, fig: Fig) {
         self.figures[fig.0 as usize].label.push_str(REPLACED);
         self.replaced.insert(fig);
+    }
+
+    /// Puts a sentence in place of its derivation.
+    pub fn describe(&mut self, fig: Fig, sentence: &str) {
+        self.figures[fig.0 as usize].derivation = Derivation::Described(sentence.into());
+    }
+
+    /// Takes away its value and its derivation. Figures that were worked out from it keep theirs.
+    pub fn withhold(&mut self, fig: Fig) {
+        self.describe(fig, "");
+        self.figures[fig.0 as usize].value = Err(Absent::because(WITHHELD));
+    }
+
+    pub fn is_withheld(&self, fig: Fig) -> bool {
+        self[fig].value.as_ref().is_err_and(|absent| *absent.reason == *WITHHELD)
     }
 
     pub fn is_replaced(&self, fig: Fig) -> bool {

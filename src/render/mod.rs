@@ -29,3 +29,5 @@ pub(crate) enum Format {
     Json,
     Csv,
 }
+
+pub(crate) use html::{brief_html, brief_text};

@@ -6,7 +6,7 @@ use crate::calendar::Date;
 use crate::event::{EventId, Selection};
 use crate::money;
 use crate::replay::{Fund, PostedTotal};
-use crate::valuation::Valuation;
+use crate::valuation::{COMPUTED_NOTICE, Valuation};
 
 /// Something that a reader must know before any figure.
 #[derive(Clone, Serialize)]
@@ -24,7 +24,9 @@ pub(super) fn alerts(valuation: &Valuation) -> Vec<Alert> {
         alert("What-if", format!("These figures include {files}, which the ledger does not hold."))
     });
     let kind = if valuation.is_interim() { "Interim" } else { "Note" };
-    let notices = valuation.notices.iter().map(|notice| alert(kind, notice.clone()));
+    let notices = valuation.notices.iter().map(|notice| {
+        alert(if notice.starts_with(COMPUTED_NOTICE) { "Computed" } else { kind }, notice.clone())
+    });
     breaks.chain(what_if).chain(notices).collect()
 }
 

@@ -211,7 +211,8 @@ impl<'a> TableWriter<'a> {
         let target = match format {
             Format::Json => write!(out, "[").map(|()| Target::Json(out))?,
             Format::Csv => {
-                let mut writer = csv::Writer::from_writer(out);
+                let mut writer =
+                    csv::WriterBuilder::new().quote_style(csv::QuoteStyle::Never).from_writer(out);
                 writer
                     .write_record(columns.iter().map(|column| for_csv(column).into_owned()))
                     .map_err(csv_error)?;

@@ -27,16 +27,24 @@ pub(super) fn for_page(page: &str) -> String {
     page.replace(|c| steers(c) && !matches!(c, '\n' | '\t'), "\u{fffd}")
 }
 
-/// With an apostrophe before what a spreadsheet would take for a formula, and no terminal escapes.
+/// A whole field of a CSV file: with no terminal escapes, an apostrophe before what a spreadsheet
+/// would take for a formula, and quotes if it needs them. A spreadsheet may split on semicolons
+/// whatever the quotes, so what follows one is guarded too.
 pub(super) fn for_csv(text: &str) -> Cow<'_, str> {
-    let starts_formula =
-        text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
-    let text = if text.contains(|c| steers(c) && c != '\n') {
-        lines_for_terminal(text).into()
-    } else {
-        Cow::from(text)
+    let starts_formula = |part: &str| {
+        part.trim_start_matches(|c: char| c.is_whitespace() || c == '"')
+            .starts_with(['=', '+', '-', '@'])
     };
-    if starts_formula { format!("'{text}").into() } else { text }
+    if !text.contains(|c| steers(c) || matches!(c, ',' | ';' | '"')) {
+        return if starts_formula(text) { format!("'{text}").into() } else { text.into() };
+    }
+    let guarded = |part: &str| format!("{}{part}", if starts_formula(part) { "'" } else { "" });
+    let text: String = lines_for_terminal(text).split_inclusive([';', '\n']).map(guarded).collect();
+    if text.contains([',', ';', '"', '\n']) {
+        format!("\"{}\"", text.replace('"', "\"\"")).into()
+    } else {
+        text.into()
+    }
 }
 
 #[cfg(test)]
@@ -48,6 +56,7 @@ mod tests {
         assert_eq!(for_terminal("a\u{1b}[2J\nb\u{202e}"), "a\\u{1b}[2J\\nb\\u{202e}");
         assert_eq!(for_csv("=1+1"), "'=1+1");
         assert_eq!(for_csv(" @SUM(A1)"), "' @SUM(A1)");
+        assert_eq!(for_csv("x;=6*7;y, \"z\""), "\"x;'=6*7;y, \"\"z\"\"\"");
         assert_eq!(for_csv("Dupont & Fils"), "Dupont & Fils");
     }
 }

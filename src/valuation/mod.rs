@@ -14,6 +14,7 @@ mod funding;
 mod inputs;
 mod interest;
 mod overview;
+mod privacy;
 #[cfg(test)]
 mod properties;
 mod report;
@@ -22,10 +23,13 @@ mod unused;
 mod what_if;
 mod years;
 
-pub(crate) use crate::plan::ids;
 pub use computed::LiabilitySource;
+pub(crate) use computed::comparison::COMPUTED_NOTICE;
 pub(crate) use forecast::Scenario;
 pub use forecast::Sponsor;
+pub(crate) use privacy::{FEWEST_PEOPLE, Owners, Personal};
 pub use report::Valuation;
 pub use sheet::Break;
 pub(crate) use years::DerivedYears;
+
+pub(crate) use crate::plan::ids;

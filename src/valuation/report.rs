@@ -1,21 +1,21 @@
 //! A valuation: the figures at one date, and the exhibits that show them.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use vested_ledger::Hash;
 
-use super::DerivedYears;
 use super::accounting::{self, arc, npo, schedules};
 use super::assets::{deferrals, market, smoothing, statement};
 use super::computed::{self, Computations, LiabilitySource};
 use super::exhibits::ExhibitBuilder;
-use super::formulas;
 use super::funding::{
-    contribution, contribution_rate, experience, layer_schedule, layers, liability, ratios, risk,
+    appropriations, contribution, contribution_rate, experience, layer_schedule, layers, liability,
+    ratios, risk,
 };
 use super::inputs::{self};
 use super::overview::{key_results, membership, methods};
 use super::sheet::Break;
+use super::{DerivedYears, formulas};
 use crate::calendar::{Calendar, Date};
 use crate::census::Census;
 use crate::error::{Error, Result, suggestion};
@@ -44,6 +44,7 @@ const EXHIBITS: &[fn(&ExhibitBuilder<'_>) -> Exhibit] = &[
     layer_schedule::exhibit,
     contribution_rate::exhibit,
     contribution::minimum_exhibit,
+    appropriations::exhibit,
     experience::exhibit,
     computed::sources::exhibit,
     computed::sources::deaths_exhibit,
@@ -94,6 +95,8 @@ pub struct Valuation {
     pub(crate) breaks: Vec<Break>,
     /// What a reader must know before any figure.
     pub(crate) notices: Vec<String>,
+    /// By fiscal year, as the reductions' memos give them.
+    pub(crate) reasons_for_cuts: BTreeMap<i32, Vec<String>>,
 }
 
 impl Valuation {
@@ -153,13 +156,64 @@ impl Valuation {
             projected_to: None,
             exhibits,
             breaks: years.breaks_bearing_on(year),
+            reasons_for_cuts: BTreeMap::new(),
             notices: interim_notices(fund, as_of)
                 .into_iter()
+                .chain(
+                    computations
+                        .get(year)
+                        .and_then(|_| computed::comparison::notice(&years.graph, year)),
+                )
                 .chain(computations.notice(year, as_of))
                 .chain(years.remarks.get(&year).into_iter().flat_map(|it| it.notices.clone()))
                 .collect(),
             graph: years.graph,
         })
+    }
+
+    /// Keeps why appropriations were cut, and says so under their exhibit.
+    pub(crate) fn explain_cuts(&mut self, reasons: BTreeMap<i32, Vec<String>>) {
+        if let Some(exhibit) = self.exhibits.iter_mut().find(|it| it.id == appropriations::EXHIBIT)
+        {
+            let notes = reasons.iter().map(|(year, memos)| {
+                format!("The cut for fiscal {year}: {}.", memos.join("; ").trim_end_matches('.'))
+            });
+            exhibit.notes.splice(0..0, notes);
+        }
+        self.reasons_for_cuts = reasons;
+    }
+
+    /// The last year-end that the ledger has reached, and that can be valued.
+    pub(crate) fn latest_year_end(
+        census: Census<'_>,
+        source: Option<LiabilitySource>,
+    ) -> Result<Date> {
+        const LAST_MONTH: i32 = 30;
+        let (fund, calendar) = (census.fund, census.fund.require_plan()?.calendar);
+        let keys = fund
+            .all_totals()
+            .filter(|it| !it.is_reversal() && !fund.is_reversed(it.first_event()))
+            .map(|it| &it.total.key);
+        // A year's flows are all there once they reach its last month.
+        let reached = keys
+            .filter(|key| key.kind.is_flow() || key.kind.is_stated())
+            .map(|key| key.date.plus_days(if key.kind.is_flow() { LAST_MONTH } else { 0 }));
+        let days: BTreeSet<Date> =
+            reached.chain(fund.snapshots().iter().map(|it| it.id.date)).collect();
+        let years: BTreeSet<i32> =
+            days.iter().map(|day| calendar.year_of(day.plus_days(1)) - 1).collect();
+        let mut first_refusal = None;
+        for date in years.into_iter().rev().map(|year| calendar.end(year)) {
+            match Self::of(census, date, source) {
+                Ok(_) => return Ok(date),
+                Err(Error::Refused(reason)) => _ = first_refusal.get_or_insert(reason),
+                Err(other) => return Err(other),
+            }
+        }
+        Err(Error::refused(first_refusal.unwrap_or_else(|| {
+            "the ledger reaches no year-end yet; append its opening balances, or give --as-of"
+                .into()
+        })))
     }
 
     pub(crate) fn is_interim(&self) -> bool {

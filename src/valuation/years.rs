@@ -5,9 +5,11 @@ use std::collections::BTreeMap;
 use super::accounting::{self, arc, npo, schedules};
 use super::assets::{market, smoothing, statement};
 use super::computed::{self, Computations};
-use super::funding::{changes, contribution, experience, layer_schedule, liability, ratios, risk};
+use super::funding::{
+    appropriations, changes, contribution, experience, layer_schedule, liability, ratios, risk,
+};
 use super::inputs::Inputs;
-use super::overview::membership;
+use super::overview::{exposure, membership};
 use super::sheet::{Break, Remarks, Sheet};
 use super::{formulas, unused};
 use crate::calendar::Date;
@@ -71,8 +73,10 @@ impl DerivedYears {
             layer_schedule::derive(&mut sheet);
             schedules::derive(&mut sheet, first);
             npo::derive(&mut sheet, first);
+            appropriations::derive(&mut sheet, first);
             accounting::derive_latest(&mut sheet);
             risk::derive_latest(&mut sheet);
+            exposure::derive(&mut sheet);
         }
         formulas::derive(&mut sheet, is_last);
         if is_last && !sheet.is_interim() {

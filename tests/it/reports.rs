@@ -5,6 +5,9 @@ use std::fs;
 use calamine::{Data, Reader, Xlsx, open_workbook};
 use serde_json::Value;
 
+mod board;
+mod privacy;
+
 use crate::office::{OPENING, Office, PLAN};
 
 /// At 10%, the opening 1,100,000 should grow to 1,105,000 after paying 100,000. Market value is
@@ -49,7 +52,7 @@ fn the_story_and_the_waterfall_tell_the_year() {
     for sentence in [
         "which leaves $426,000 unfunded. The funded ratio fell to 71.6%, from 73.3% a year ago.",
         "investments earned $50,000 and the fund paid $100,000 in benefits.",
-        "a gain of $14,000: a loss of $31,000 on the actuarial value of the investments, and a gain of $45,000",
+        "an actuarial gain of $14,000: a loss of $31,000 on the actuarial value of the investments, and a gain of $45,000",
     ] {
         assert!(story.contains(sentence), "{sentence:?} is not in {story}");
     }

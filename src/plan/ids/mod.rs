@@ -7,9 +7,9 @@ mod tables;
 pub(crate) use catalog::{is_reserved, known_ids, span};
 pub(crate) use fixed::Id;
 pub(crate) use tables::{
-    Contributions, Deaths, Deferral, Depletion, EMPLOYED, Employer, Expected, HIGHER, Headcount,
-    History, IN_PAYMENT, LOWER, Layer, MarketReturn, NetChange, NewDeferral, Npo, Payoff, Progress,
-    Projected, Schedule, Sensitivity, TOTAL, Table,
+    Appropriations, Contributions, Deaths, Deferral, Depletion, EMPLOYED, Employer, Expected,
+    HIGHER, Headcount, History, IN_PAYMENT, LOWER, Layer, MarketReturn, NetChange, NewDeferral,
+    Npo, Payoff, Progress, Projected, Schedule, Sensitivity, TOTAL, Table,
 };
 
 use crate::event::Kind;
@@ -52,7 +52,7 @@ impl Group {
 
     pub fn label(self) -> &'static str {
         match self {
-            Self::Liability => "Accrued liability",
+            Self::Liability => "Actuarial accrued liability",
             Self::NormalCost => "Normal cost",
             Self::BenefitsValue => "Present value of benefits",
             Self::Abo => "Accumulated benefit obligation",

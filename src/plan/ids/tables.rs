@@ -132,6 +132,15 @@ tables! {
         PayrollPct "payroll_pct",
     }
     /// Figures by fiscal year.
+    Appropriations "appropriations" {
+        Recommended "recommended",
+        Appropriated "appropriated",
+        Cut "cut",
+        Paid "paid",
+        Premium "premium",
+        Shortfall "shortfall",
+        Accumulated "accumulated",
+    }
     Contributions "contributions" {
         Pension "pension",
         Contributed "contributed",

@@ -4,14 +4,16 @@ use std::collections::BTreeMap;
 
 use super::chart::{Chart, Columns, Mark, Point, Series, Tone};
 use super::table::Grid;
+use super::withheld;
 use crate::api::Valued;
 use crate::census::CensusStatistics;
 use crate::event::Status;
 use crate::figure::Unit;
 use crate::money;
-use crate::render::Format;
 use crate::render::census::CensusTables;
-use crate::valuation::ids::{EMPLOYED, IN_PAYMENT};
+use crate::render::{Format, Table};
+use crate::valuation::ids::{EMPLOYED, Headcount, IN_PAYMENT, Table as _};
+use crate::valuation::{FEWEST_PEOPLE, Valuation};
 
 const BAND: i32 = 5;
 
@@ -42,7 +44,7 @@ pub(super) struct Members {
 
 impl Members {
     /// `None` unless the valuation reports a membership.
-    pub fn of(Valued { valuation, fund, statistics, .. }: &Valued) -> Option<Self> {
+    pub fn of(Valued { fund, statistics, .. }: &Valued, valuation: &Valuation) -> Option<Self> {
         let (statistics, dates) = (statistics.as_ref()?, valuation.year_so_far());
         let now = fund.headcounts(dates.1)?;
         let layout = CensusTables {
@@ -61,10 +63,52 @@ impl Members {
             layout.distribution(statistics, "service", Status::is_employed, |class| class.service),
         );
         tables.push(layout.age_and_service(statistics));
+        let privacy = Privacy::of(statistics, valuation);
         Some(Self {
             by_age: by_age(statistics),
-            tables: tables.iter().map(Grid::of_table).collect(),
+            tables: tables.into_iter().map(|table| privacy.grid(table)).collect(),
         })
+    }
+}
+
+/// How finely the census's amounts can be shown.
+struct Privacy {
+    /// Whether the valuation withholds some status's amount.
+    has_withheld_status: bool,
+    /// Whether some band of age and service holds one or two people of a status and sex.
+    has_few: bool,
+}
+
+impl Privacy {
+    fn of(statistics: &CensusStatistics, valuation: &Valuation) -> Self {
+        let mut cells = BTreeMap::<_, i64>::new();
+        for (class, heads) in &statistics.classes {
+            let [age, service] =
+                [class.age, class.service].map(|years| years.map(|it| it.div_euclid(BAND)));
+            *cells.entry((class.status, class.sex, age, service)).or_default() += heads.count;
+        }
+        let graph = &valuation.graph;
+        Self {
+            has_withheld_status: Headcount::AnnualAmount
+                .rows(graph, valuation.year)
+                .any(|(_, fig)| graph.is_withheld(fig)),
+            has_few: cells.values().any(|count| (1..FEWEST_PEOPLE).contains(count)),
+        }
+    }
+
+    fn grid(&self, mut table: Table) -> Grid {
+        let has_few = table.rows.iter().flatten().any(withheld::is_few);
+        let is_reduced = match table.id.as_str() {
+            _ if self.has_withheld_status => withheld::drop_amounts(&mut table),
+            "by_age" => withheld::cover_bands(&mut table),
+            "by_sex" if !has_few => false,
+            // Two ways of cutting the same people can differ by one of them.
+            _ => (self.has_few || has_few) && withheld::drop_amounts(&mut table),
+        };
+        Grid {
+            notes: Vec::from_iter(is_reduced.then(|| withheld::NOTE.into())),
+            ..Grid::of_table(&table)
+        }
     }
 }
 

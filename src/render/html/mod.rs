@@ -1,17 +1,22 @@
 //! A valuation as one page for the board, in the order of an actuary's report.
 
 mod basis;
+mod brief;
 mod chart;
+mod glossary;
 mod members;
 mod page;
+mod phrase;
 mod pictures;
 mod plain;
 mod story;
 mod table;
 mod trail;
+mod withheld;
 
 use std::io::Write;
 
+pub(crate) use self::brief::{brief_html, brief_text};
 use self::chart::Chart;
 use self::members::Members;
 use self::page::Page;
@@ -32,7 +37,7 @@ const CHAPTERS: [(&str, &[Picture], &[&str]); 10] = [
     (MEMBERSHIP, &[pictures::membership], &["membership"]),
     ("Assets", &[pictures::allocation], &["statement", "market", "smoothing"]),
     ("Liabilities", &[], &["liability", "normal-cost"]),
-    ("Contribution", &[pictures::contributions], &["funding", "minimum"]),
+    ("Contribution", &[pictures::appropriations, pictures::contributions], &["funding", "minimum"]),
     ("Experience", &[pictures::waterfall], &["experience"]),
     ("Ratios and risk", &[], &["ratios", "abo"]),
     ("Accounting", &[], &["fiduciary-changes", "arc", "npo", "progress", "required"]),
@@ -42,19 +47,19 @@ const MEMBERSHIP: &str = "Membership";
 
 /// Unless it is whole, the page has only the valuation's exhibits: no story, chart or appendix.
 pub(crate) fn valuation_html(out: &mut dyn Write, valued: &Valued) -> Result<()> {
-    let &Valued { ref valuation, ref fund, is_whole, .. } = valued;
+    let (valuation, fund, is_whole) = (&valued.for_the_board(), &valued.fund, valued.is_whole);
     let mut page = Page::new(valuation, valuation.title());
     if let Some(last) = valuation.projected_to {
         let charts = if is_whole { pictures::projection(valuation, last) } else { Vec::new() };
         page.chapter("Projection", charts, &valuation.exhibits);
-        return Ok(page.write(out, fund)?);
+        return Ok(page.write(out, valued)?);
     }
-    let mut members = Members::of(valued).unwrap_or_default();
+    let mut members = Members::of(valued, valuation).unwrap_or_default();
     let draw = |pictures: &[Picture]| -> Vec<Chart> {
         pictures.iter().filter(|_| is_whole).filter_map(|picture| picture(valuation)).collect()
     };
     if is_whole {
-        (page.tiles, page.story) = (Story(valuation).tiles(), Story(valuation).paragraphs());
+        (page.tiles, page.story) = (Story(valuation).tiles(), Story(valuation).overview());
     }
     page.overview = draw(&[pictures::assets_and_liabilities, pictures::funded_ratio]);
     for ((title, pictures, _), exhibits) in
@@ -70,7 +75,7 @@ pub(crate) fn valuation_html(out: &mut dyn Write, valued: &Valued) -> Result<()>
         }
         page.tables("Appendix: census", Vec::new(), members.tables);
     }
-    Ok(page.write(out, fund)?)
+    Ok(page.write(out, valued)?)
 }
 
 fn by_chapter(exhibits: &[Exhibit]) -> [Vec<&Exhibit>; CHAPTERS.len()] {

@@ -8,13 +8,15 @@ use minijinja::{Environment, Value, context};
 use serde::Serialize;
 
 use super::chart::Chart;
-use super::story::{Phrase, Tile};
+use super::glossary;
+use super::phrase::Phrase;
+use super::story::Tile;
 use super::table::Grid;
 use super::trail::trail;
+use crate::api::Valued;
 use crate::figure::{Exhibit, Fig};
 use crate::render::provenance::alerts;
 use crate::render::safe::for_page;
-use crate::replay::Fund;
 use crate::valuation::Valuation;
 
 /// Their names end in `.html`, which makes the engine escape every value.
@@ -28,12 +30,14 @@ const STYLE: &str = concat!(
     include_str!("assets/chart.css"),
     include_str!("assets/trail.css"),
     include_str!("assets/print.css"),
+    include_str!("assets/brief.css"),
 );
 const SCRIPT: &str = include_str!("assets/trail.js");
 
 #[derive(Serialize)]
 pub(super) struct Chapter {
     pub title: String,
+    pub story: Vec<Vec<Phrase>>,
     pub charts: Vec<Chart>,
     pub tables: Vec<Grid>,
 }
@@ -44,6 +48,7 @@ pub(crate) struct Page<'a> {
     #[serde(skip)]
     valuation: &'a Valuation,
     title: String,
+    pub(super) is_brief: bool,
     pub(super) tiles: Vec<Tile>,
     pub(super) story: Vec<Vec<Phrase>>,
     /// Beside the story, before the first chapter.
@@ -55,7 +60,7 @@ impl<'a> Page<'a> {
     /// With the plan's name, commit, head and alerts, and nothing else yet.
     pub fn new(valuation: &'a Valuation, title: String) -> Self {
         let (tiles, story, overview, chapters) = Default::default();
-        Self { valuation, title, tiles, story, overview, chapters }
+        Self { valuation, title, is_brief: false, tiles, story, overview, chapters }
     }
 
     pub fn chapter<'e>(
@@ -82,21 +87,38 @@ impl<'a> Page<'a> {
         let filled = tables.into_iter().filter(|table| !table.rows.is_empty());
         let tables: Vec<Grid> = filled.flat_map(Grid::fitted).collect();
         if !(charts.is_empty() && tables.is_empty()) {
-            self.chapters.push(Chapter { title: title.into(), charts, tables });
+            self.chapters.push(Chapter { title: title.into(), story: Vec::new(), charts, tables });
+        }
+    }
+
+    /// A chapter of words, with a chart beside them.
+    pub(super) fn answer(&mut self, title: &str, story: Vec<Vec<Phrase>>, chart: Option<Chart>) {
+        if !story.is_empty() {
+            self.chapters.push(Chapter {
+                title: title.into(),
+                story,
+                charts: Vec::from_iter(chart),
+                tables: Vec::new(),
+            });
         }
     }
 
     fn figs(&self) -> Vec<Fig> {
-        let phrases = self.story.iter().flatten().chain(self.tiles.iter().map(|tile| &tile.amount));
+        let phrases = self
+            .story
+            .iter()
+            .chain(self.chapters.iter().flat_map(|chapter| &chapter.story))
+            .flatten()
+            .chain(self.tiles.iter().map(|tile| &tile.amount));
         let charts = self.chapters.iter().flat_map(|chapter| &chapter.charts).chain(&self.overview);
         let tables = self.chapters.iter().flat_map(|chapter| &chapter.tables);
         let figs = phrases.filter_map(|phrase| phrase.fig).chain(charts.flat_map(Chart::figs));
         figs.chain(tables.flat_map(Grid::figs)).collect()
     }
 
-    pub fn write(&self, out: &mut dyn Write, fund: &Fund) -> io::Result<()> {
+    pub fn write(&self, out: &mut dyn Write, valued: &Valued) -> io::Result<()> {
         // With no `<` in it, no text can end the script element that holds it.
-        let trail = serde_json::to_string(&trail(self.valuation, fund, self.figs()))?
+        let trail = serde_json::to_string(&trail(self.valuation, valued, self.figs()))?
             .replace('<', "\\u003c");
         let page = self.render(trail).map_err(io::Error::other)?;
         // A checkout on Windows may give the templates its own line ends.
@@ -107,6 +129,9 @@ impl<'a> Page<'a> {
         let mut engine = Environment::new();
         let syntax = SyntaxConfig::builder().trim_blocks(true).lstrip_blocks(true).build()?;
         engine.set_syntax(syntax);
+        engine.add_filter("with_terms", glossary::with_terms);
+        engine.add_filter("as_term", glossary::as_term);
+        engine.add_filter("terms", |html: &str| Value::from(Serde(glossary::linked_from(html))));
         TEMPLATES.iter().try_for_each(|(name, source)| engine.add_template(name, source))?;
         let Valuation { plan, commit, head, as_of, .. } = self.valuation;
         engine.get_template("page.html")?.render(context! {

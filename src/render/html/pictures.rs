@@ -6,11 +6,12 @@ use rust_decimal::Decimal;
 
 use super::chart::{self, Bar, Chart, Columns, Mark, Point, Series, Tone, in_words};
 use super::members::GROUPS;
+use super::story::Story;
 use crate::figure::{Derivation, Expr, Fig, FigureGraph, FigureId, Unit};
 use crate::money;
 use crate::valuation::Valuation;
 use crate::valuation::forecast::{STRESSES, simulated, stressed};
-use crate::valuation::ids::{Contributions, Headcount, Id, Projected, Table};
+use crate::valuation::ids::{Appropriations, Contributions, Headcount, Id, Projected, Table};
 
 const YEARS: i32 = 10;
 const MOST_ASSET_LINES: usize = 8;
@@ -60,8 +61,15 @@ fn history<'a>(
 }
 
 pub(super) fn assets_and_liabilities(valuation: &Valuation) -> Option<Chart> {
+    if Story(valuation).is_on_gasb67() {
+        let plotted = [
+            ("Total pension liability", Mark::Bar, Tone::Pale, Id::Gasb67Liability),
+            ("Fiduciary net position", Mark::Bar, Tone::Dark, Id::Gasb67Position),
+        ];
+        return history(valuation, "Assets against liabilities", &plotted).draw();
+    }
     let plotted = [
-        ("Accrued liability", Mark::Bar, Tone::Pale, Id::LiabilityTotal),
+        ("Actuarial accrued liability", Mark::Bar, Tone::Pale, Id::LiabilityTotal),
         ("Actuarial value", Mark::Bar, Tone::Dark, Id::SmoothingValue),
         ("Market value", Mark::Line, Tone::Gold, Id::MarketValue),
     ];
@@ -69,6 +77,14 @@ pub(super) fn assets_and_liabilities(valuation: &Valuation) -> Option<Chart> {
 }
 
 pub(super) fn funded_ratio(valuation: &Valuation) -> Option<Chart> {
+    if Story(valuation).is_on_gasb67() {
+        return funded(history(
+            valuation,
+            "Funded ratio",
+            &[("Under GASB 67", Mark::Line, Tone::Dark, Id::Gasb67RatioPct)],
+        ))
+        .draw();
+    }
     let plotted = [
         ("On actuarial value", Mark::Line, Tone::Dark, Id::FundingRatioPct),
         ("On market value", Mark::Line, Tone::Gold, Id::FundingMarketRatioPct),
@@ -81,7 +97,7 @@ pub(super) fn projection(valuation: &Valuation, last: i32) -> Vec<Chart> {
     let (graph, first) = (&valuation.graph, valuation.year);
     let find = |year, column: Projected| graph.find(first, column.at(year));
     let position = [
-        ("Accrued liability", Mark::Bar, Tone::Pale, Projected::Liability),
+        ("Actuarial accrued liability", Mark::Bar, Tone::Pale, Projected::Liability),
         ("Actuarial value", Mark::Line, Tone::Dark, Projected::ActuarialValue),
         ("Market value", Mark::Line, Tone::Gold, Projected::MarketValue),
     ];
@@ -171,16 +187,46 @@ pub(super) fn membership(valuation: &Valuation) -> Option<Chart> {
     Columns { unit: Unit::Count, counted: "members", ..chart }.draw()
 }
 
-pub(super) fn contributions(valuation: &Valuation) -> Option<Chart> {
-    let (graph, last) = (&valuation.graph, valuation.contribution_year(valuation.year)?);
-    let plotted = [
-        ("Annual required contribution", Mark::Bar, Tone::Pale, Contributions::Required),
-        ("Paid by the employer", Mark::Bar, Tone::Dark, Contributions::Contributed),
-    ];
-    let find = |year, column: Contributions| graph.find(valuation.year, column.at(year));
+/// Amounts by the fiscal year that they are for, through the last that is set; those to come are marked.
+fn by_fiscal_year<T: Table>(
+    valuation: &Valuation,
+    title: &str,
+    plotted: &[Plotted<'_, T>],
+) -> Option<Chart> {
+    let (graph, last) =
+        (&valuation.graph, valuation.contribution_year(valuation.year).unwrap_or(valuation.year));
+    let find = |year, column: T| graph.find(valuation.year, column.at(year));
     let first = last - YEARS + 1;
-    let chart = by_year(graph, "Required against paid contributions", first..=last, &plotted, find);
-    Columns { expected_from: usize::try_from(valuation.year + 1 - first).ok(), ..chart }.draw()
+    let chart = by_year(graph, title, first..=last, plotted, find);
+    Columns {
+        expected_from: usize::try_from(valuation.year + 1 - first)
+            .ok()
+            .filter(|_| last > valuation.year),
+        ..chart
+    }
+    .draw()
+}
+
+pub(super) fn appropriations(valuation: &Valuation) -> Option<Chart> {
+    let plotted = [
+        ("Recommended", Mark::Bar, Tone::Pale, Appropriations::Recommended),
+        ("Appropriated", Mark::Bar, Tone::Gold, Appropriations::Appropriated),
+        ("Paid toward pensions", Mark::Bar, Tone::Dark, Appropriations::Paid),
+    ];
+    by_fiscal_year(valuation, "Recommended, appropriated and paid", &plotted)
+}
+
+pub(super) fn contributions(valuation: &Valuation) -> Option<Chart> {
+    let required = [
+        ("Annual required contribution", Mark::Bar, Tone::Pale, Contributions::Required),
+        ("Paid, with any insurance premium", Mark::Bar, Tone::Dark, Contributions::Contributed),
+    ];
+    let determined = [
+        ("Actuarially determined", Mark::Bar, Tone::Pale, Contributions::Determined),
+        ("Paid by the employer", Mark::Bar, Tone::Dark, Contributions::Pension),
+    ];
+    by_fiscal_year(valuation, "Required against paid contributions", &required)
+        .or_else(|| by_fiscal_year(valuation, "Contributions due and paid", &determined))
 }
 
 /// The figures that a figure adds up, each with whether it is subtracted. `None` for other formulas.

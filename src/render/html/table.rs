@@ -51,7 +51,10 @@ impl GridCell {
 impl Grid {
     pub fn of_exhibit(exhibit: &Exhibit, graph: &FigureGraph) -> Self {
         let places = exhibit.money_places(graph);
-        let cell = |cell: &Cell| GridCell { text: graph.shown(cell, places), fig: cell.fig() };
+        let cell = |cell: &Cell| GridCell {
+            text: graph.shown(cell, places),
+            fig: cell.fig().filter(|&fig| !graph.is_withheld(fig)),
+        };
         let rows = exhibit.lines.iter().map(|line| GridRow {
             number: line.number,
             label: line.label.clone(),

@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 use foldhash::HashMap;
 use serde::Serialize;
 
+use crate::api::Valued;
 use crate::event::Selection;
 use crate::figure::{Derivation, Expr, Fig};
 use crate::money;
 use crate::render::provenance::{Events, capitalised, setter};
-use crate::replay::Fund;
 use crate::valuation::Valuation;
 
 /// The lines of events that the page carries for each input of the last two years, and of earlier
@@ -45,13 +45,13 @@ pub(super) struct Step {
 /// A step for each figure shown, and for all that those stand on.
 pub(super) fn trail(
     valuation: &Valuation,
-    fund: &Fund,
+    valued: &Valued,
     mut pending: Vec<Fig>,
 ) -> BTreeMap<Fig, Step> {
     let mut steps = BTreeMap::new();
     while let Some(fig) = pending.pop() {
         steps.entry(fig).or_insert_with(|| {
-            let step = step(valuation, fund, fig);
+            let step = step(valuation, valued, fig);
             pending.extend(&step.operands);
             step
         });
@@ -59,8 +59,8 @@ pub(super) fn trail(
     steps
 }
 
-fn step(valuation: &Valuation, fund: &Fund, fig: Fig) -> Step {
-    let figure = &valuation.graph[fig];
+fn step(valuation: &Valuation, valued: &Valued, fig: Fig) -> Step {
+    let (figure, fund) = (&valuation.graph[fig], &valued.fund);
     let mut step = Step { value: "n/a".into(), ..Step::default() };
     if fig == Fig::NONE {
         return Step { label: "Nothing recorded".into(), ..step };
@@ -81,7 +81,11 @@ fn step(valuation: &Valuation, fund: &Fund, fig: Fig) -> Step {
         let rest = events.rest.map(|(count, cents)| {
             [money::counted(count, "more event"), "In other files".into(), amount(cents)]
         });
-        step.events = lines.chain(rest).collect();
+        if valued.personal.itemized.contains(&fig) {
+            step.note = "Its events are not listed here, as some are one or two people's.".into();
+        } else {
+            step.events = lines.chain(rest).collect();
+        }
         (step.count, step.command) = (Some(events.count), events.command);
     };
     match &figure.derivation {

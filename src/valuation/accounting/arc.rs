@@ -22,7 +22,7 @@ pub(in crate::valuation) fn derive(sheet: &mut Sheet<'_>) {
     let assets = sheet.money(Id::ArcAssets, "Assets without the receivable", assets);
     let unfunded = sheet.money(
         Id::ArcUnfunded,
-        "Unfunded liability (surplus)",
+        "Unfunded actuarial accrued liability (UAAL)",
         sheet.get(Id::LiabilityTotal) - assets,
     );
     let payment = amortization::payment_on(sheet, unfunded);

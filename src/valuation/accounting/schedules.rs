@@ -225,8 +225,8 @@ fn schedule<T: Table>(
 pub(in crate::valuation) fn progress_exhibit(exhibits: &ExhibitBuilder<'_>) -> Exhibit {
     let columns = [
         (Progress::Assets, "Assets without receivable"),
-        (Progress::Liability, "Accrued liability"),
-        (Progress::Unfunded, "Unfunded liability"),
+        (Progress::Liability, "Actuarial accrued liability"),
+        (Progress::Unfunded, "UAAL"),
         (Progress::RatioPct, "Funded ratio"),
         (Progress::Payroll, "Covered payroll"),
         (Progress::PayrollPct, "Unfunded to payroll"),
@@ -243,7 +243,7 @@ pub(in crate::valuation) fn history_exhibit(exhibits: &ExhibitBuilder<'_>) -> Ex
     let columns = [
         (History::MarketValue, "Market value"),
         (History::ActuarialValue, "Actuarial value"),
-        (History::Liability, "Accrued liability"),
+        (History::Liability, "Actuarial accrued liability"),
         (History::MarketRatioPct, "Funded on market"),
         (History::RatioPct, "Funded on actuarial"),
     ];
@@ -271,7 +271,7 @@ pub(in crate::valuation) fn required_exhibit(exhibits: &ExhibitBuilder<'_>) -> E
 
 pub(in crate::valuation) fn determined_exhibit(exhibits: &ExhibitBuilder<'_>) -> Exhibit {
     let columns = [
-        (Contributions::Determined, "Determined contribution"),
+        (Contributions::Determined, "Actuarially determined contribution"),
         (Contributions::Pension, "Pension contribution"),
         (Contributions::Deficiency, "Deficiency (excess)"),
         (Contributions::DeterminedPct, "Share made"),

@@ -64,7 +64,7 @@ fn roll_forward(sheet: &mut Sheet<'_>, opening: Fig, market: Fig) -> Fig {
             let recognised = sheet.pro_rata(share) * (market - expected);
             let adjustment = sheet.rounded(
                 Id::SmoothingAdjustment,
-                "Difference from market value recognised",
+                "Difference from market value recognized",
                 recognised,
             );
             within_corridor(sheet, expected + adjustment, market)
@@ -103,7 +103,7 @@ fn roll_forward(sheet: &mut Sheet<'_>, opening: Fig, market: Fig) -> Fig {
 }
 
 fn adjusted_to(sheet: &mut Sheet<'_>, value: Expr, expected: Fig, market: Fig) -> Expr {
-    let label = "Difference from market value recognised";
+    let label = "Difference from market value recognized";
     let adjustment = sheet.money(Id::SmoothingAdjustment, label, value - expected);
     within_corridor(sheet, expected + adjustment, market)
 }

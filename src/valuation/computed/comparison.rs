@@ -1,7 +1,8 @@
 //! The computed results beside the actuary's.
 
 use crate::event::{Kind, is_within};
-use crate::figure::{Cell, Exhibit, Expr, Fig, FigureId, Style};
+use crate::figure::{Cell, Exhibit, Expr, Fig, FigureGraph, FigureId, Style};
+use crate::money::{amount, fixed};
 use crate::valuation::categories::Categories;
 use crate::valuation::exhibits::{Column, ExhibitBuilder};
 use crate::valuation::ids::{Group, Id, Scope, as_percent};
@@ -100,4 +101,31 @@ fn lay_out(
         line.formula = None;
     }
     exhibit
+}
+
+/// How the notice of a computed liability starts.
+pub(crate) const COMPUTED_NOTICE: &str =
+    "This liability is computed from the census, and is not the certified one.";
+
+/// Says that the liability is not the actuary's, and how far from it.
+pub(in crate::valuation) fn notice(graph: &FigureGraph, year: i32) -> Option<String> {
+    let value = |id: FigureId| graph.value(graph.find(year, id));
+    value(Id::LiabilityTotal.into())?;
+    let difference = Scope::Difference.of(Id::LiabilityTotal);
+    let Some((certified, dollars)) =
+        value(Scope::Certified.of(Id::LiabilityTotal)).zip(value(difference.clone()))
+    else {
+        return Some(format!(
+            "{COMPUTED_NOTICE} The ledger holds no certified liability at this date to compare it with."
+        ));
+    };
+    let share = value(as_percent(difference))
+        .map(|share| format!(" ({}%)", fixed(share.abs(), 2)))
+        .unwrap_or_default();
+    let side = if dollars.is_sign_negative() { "below" } else { "above" };
+    Some(format!(
+        "{COMPUTED_NOTICE} It is ${}{share} {side} the ${} that the actuary certified.",
+        amount(dollars.abs()),
+        amount(certified)
+    ))
 }

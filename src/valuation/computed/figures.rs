@@ -15,7 +15,7 @@ use crate::valuation::ids::{Expected, Group, IN_PAYMENT, Id, Scope, TOTAL, Table
 use crate::valuation::sheet::{Sheet, some_total};
 
 /// What ends the sentence of an amount that is a sum over the members, before its date.
-pub(super) const FROM_CENSUS: &str = ", from the census at ";
+pub(in crate::valuation) const FROM_CENSUS: &str = ", from the census at ";
 const LATER: &str = "later";
 /// Later years' payments are shown as one line; each still has its figure.
 const YEARS_SHOWN: i32 = 30;

@@ -35,7 +35,7 @@ pub(super) fn head(column: Projected) -> &'static str {
     match column {
         Projected::MarketValue => "Market value",
         Projected::ActuarialValue => "Actuarial value",
-        Projected::Liability => "Accrued liability",
+        Projected::Liability => "Actuarial accrued liability",
         Projected::Unfunded => "Unfunded liability",
         Projected::RatioPct => "Funded on actuarial",
         Projected::MarketRatioPct => "Funded on market",

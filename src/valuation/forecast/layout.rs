@@ -6,9 +6,9 @@ use super::columns::{COSTS, FLOWS, POSITION, head};
 use super::members::End;
 use super::report::Report;
 use super::run::{Run, Setting};
-use super::scenario::{Scenario, Sponsor};
+use super::scenario::{Scenario, Sponsor, Study};
 use crate::figure::{Style, Unit};
-use crate::money::amount;
+use crate::money::{amount, fixed};
 use crate::valuation::ids::{Id, Projected, Table};
 
 /// The row of the last year, beside its own.
@@ -16,7 +16,17 @@ const END: &str = "end";
 
 pub(super) fn lay_out<'a>(setting: &'a Setting, run: Run<'_>, scenario: &Scenario) -> Report<'a> {
     let (first, last, depletion) = (setting.first, run.year(), run.depletion_year());
-    let notices = std::iter::once(verdict(&run)).chain(cautions(&run)).collect();
+    let notices = [
+        format!(
+            "In this scenario, investments earn {}, and the sponsor pays {}.",
+            returns(scenario),
+            share(&run, scenario)
+        ),
+        verdict(&run),
+    ]
+    .into_iter()
+    .chain(cautions(&run))
+    .collect();
     let notes =
         assumptions(&run, scenario).into_iter().chain(setting.members.notes.iter().cloned());
     let (fund, graph) = (&setting.fund, run.derived.graph);
@@ -80,9 +90,22 @@ fn verdict(run: &Run<'_>) -> String {
              and the projection stops. A lower --benefit-growth would fit the liability better."
         ),
         (None, Some(End::AllPaid)) => {
-            format!("The last benefit is paid in fiscal {last}, and the money lasts.")
+            format!("The last benefit is paid in fiscal {last}. {}", ending(run))
         }
-        (None, _) => format!("The money lasts through fiscal {last}."),
+        (None, _) => ending(run),
+    }
+}
+
+/// Where the last year leaves the fund, beside where it began.
+fn ending(run: &Run<'_>) -> String {
+    let (first, last) = (run.setting.first, run.year());
+    let ratio = |year| run.figure(year, Id::FundingMarketRatioPct).map(|ratio| fixed(ratio, 1));
+    let assets = amount(run.figure(last, Id::MarketValue).unwrap_or_default());
+    match ratio(last).zip(ratio(first)) {
+        Some((end, start)) => format!(
+            "The fund ends fiscal {last} {end}% funded on market value, from {start}% in {first}, with assets of {assets}."
+        ),
+        None => format!("The fund ends fiscal {last} with assets of {assets}."),
     }
 }
 
@@ -105,18 +128,24 @@ fn cautions(run: &Run<'_>) -> Vec<String> {
     cautions
 }
 
-fn assumptions(run: &Run<'_>, scenario: &Scenario) -> Vec<String> {
+fn returns(scenario: &Scenario) -> String {
     let rates: Vec<String> = scenario.returns.iter().map(|&rate| Unit::Rate.shown(rate)).collect();
-    let returns = match rates.split_last() {
+    match rates.split_last() {
+        _ if matches!(scenario.study, Some(Study::Simulation(_))) && rates.is_empty() => {
+            "the assumed rate of interest (each simulated path has returns of its own)".into()
+        }
         None => "the assumed rate of interest".into(),
         Some((last, [])) => format!("{last} a year"),
         Some((last, first)) => format!("{}, and then {last} a year", first.join(", ")),
-    };
+    }
+}
+
+fn share(run: &Run<'_>, scenario: &Scenario) -> String {
     let due = match run.fixed_rate().and_then(|rate| run.value(rate)) {
         Some(rate) => format!("the statutory {} of payroll", Unit::Rate.shown(rate)),
         None => "each contribution".into(),
     };
-    let share = match scenario.sponsor {
+    match scenario.sponsor {
         Sponsor::Full => format!("{due} in full"),
         Sponsor::Minimum => {
             format!("the statutory minimum, or {due} in full in a year that has none")
@@ -126,9 +155,12 @@ fn assumptions(run: &Run<'_>, scenario: &Scenario) -> Vec<String> {
         }
         Sponsor::Share(above, below) => format!("{above}/{below} of {due}"),
         Sponsor::Baseline => "the dollars that it would pay if all went as assumed".into(),
-    };
-    vec![
-        format!("Investments earn {returns}. Expenses are {} a year, and there is no other income.", amount(run.setting.expenses)),
+    }
+}
+
+fn assumptions(run: &Run<'_>, scenario: &Scenario) -> Vec<String> {
+    let (returns, share) = (returns(scenario), share(run, scenario));
+    vec![ format!("Investments earn {returns}. Expenses are {} a year, and there is no other income.", amount(run.setting.expenses)),
         format!("The sponsor pays what is already appropriated, and after that {share}."),
         "Money moves when the valuation assumes that it does, at the start or the end of a year, and earns from then. A contribution due at mid-year is paid as its smaller worth at the start.".into(),
     ]

@@ -106,7 +106,7 @@ fn derive_at(sheet: &mut Sheet<'_>, rate: Fig) {
     let normal_cost = normal_cost::derive(sheet, rate);
     sheet.money(
         Id::FundingContribution,
-        "Total contribution",
+        "Actuarially determined contribution",
         Expr::not_below_zero(amortization + normal_cost),
     );
     derive_other_dates(sheet, rate, [normal_cost, amortization]);
@@ -116,7 +116,7 @@ fn derive_at(sheet: &mut Sheet<'_>, rate: Fig) {
 
 /// A year whose liability or assets are not known may have it brought forward.
 fn derive_unfunded(sheet: &mut Sheet<'_>, worked_out: Expr) -> Fig {
-    const NAME: (Id, &str) = (Id::FundingUnfunded, "Unfunded liability (surplus)");
+    const NAME: (Id, &str) = (Id::FundingUnfunded, "Unfunded actuarial accrued liability (UAAL)");
     let stated =
         sheet.brought_forward("unfunded_liability").filter(|_| sheet.scope() == Scope::Own);
     match (stated, worked_out.value(sheet.graph)) {

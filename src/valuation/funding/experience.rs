@@ -3,6 +3,7 @@
 use rust_decimal::Decimal;
 
 use super::expectation::{self, Expectation};
+use super::pass_through;
 use crate::event::Kind;
 use crate::figure::{Absent, Exhibit, Expr, Fig};
 use crate::money::amount;
@@ -27,6 +28,12 @@ pub(in crate::valuation) fn derive(sheet: &mut Sheet<'_>) {
         return;
     }
     let expected = expectation::derive(sheet);
+    let change = expected.unfunded - sheet.get(Id::ExperienceOpeningUnfunded);
+    sheet.money(
+        Id::ExperienceExpectedChange,
+        "Expected rise (fall) in the unfunded liability",
+        change,
+    );
     let basis_change = basis_change(sheet);
     let loss = sheet.get(Id::FundingUnfunded)
         - expected.unfunded
@@ -46,6 +53,7 @@ pub(in crate::valuation) fn derive(sheet: &mut Sheet<'_>) {
     // Without a liability at the year's start, the parts of two years cannot be told apart.
     if !expectation::runs_on(sheet) {
         split_other(sheet, other, basis_change, expected);
+        pass_through::derive(sheet);
     }
 }
 
@@ -149,13 +157,18 @@ pub(in crate::valuation) fn exhibit(exhibits: &ExhibitBuilder<'_>) -> Exhibit {
             layout.lines([Id::ExperienceInvestmentLoss, Id::ExperienceOtherLoss]);
         })
         .section("Parts of the other loss", |layout| {
-            layout.lines([
-                Id::ExperienceLiabilityLoss,
-                Id::ExperienceExpenseLoss,
+            let parts = match exhibits.has(Id::ExperiencePassThrough) {
+                true => [Id::ExperienceOwnLiabilityLoss, Id::ExperienceOwnExpenseLoss],
+                false => [Id::ExperienceLiabilityLoss, Id::ExperienceExpenseLoss],
+            };
+            layout.lines(parts).lines([
                 Id::ExperienceSettlementLoss,
                 Id::ExperienceContributionLoss,
                 Id::ExperienceRounding,
             ]);
+        })
+        .section("Neither a gain nor a loss", |layout| {
+            layout.lines([Id::ExperiencePassThrough]);
         })
         .finish()
 }

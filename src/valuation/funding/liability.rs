@@ -28,7 +28,16 @@ pub(in crate::valuation) fn derive(sheet: &mut Sheet<'_>) {
             Some(fault) => format!(", and {fault}"),
             None => "; append the actuary's liability rows".into(),
         };
-        let reason = format!("no liability is certified at {}{remedy}", sheet.date);
+        let reason = match [Kind::TotalPensionLiability, Kind::PensionLiabilityChange]
+            .iter()
+            .all(|&kind| sheet.stated(kind).is_empty())
+        {
+            true => format!("no liability is certified at {}{remedy}", sheet.date),
+            false => format!(
+                "the liability at {} is recorded only for GASB 67, and not for funding{remedy}",
+                sheet.date
+            ),
+        };
         sheet.absent(Id::LiabilityTotal, Group::Liability.label(), Absent::because(reason.clone()));
         match sheet.stated(Kind::NormalCost).as_slice() {
             [] => sheet.absent(
@@ -117,7 +126,7 @@ fn names_actives(slug: &str) -> bool {
 
 /// Last year's liability carried to this date, as if all went as assumed.
 pub(in crate::valuation) fn expected(sheet: &mut Sheet<'_>) -> Expr {
-    let label = format!("Accrued liability at {}", sheet.opening_date());
+    let label = format!("Actuarial accrued liability at {}", sheet.opening_date());
     let opening = sheet.money(Id::RollOpening, label, sheet.last(Id::LiabilityTotal));
     let cost = sheet.last(Id::NormalCostTotal);
     let cost = if sheet.is_interim() {
@@ -147,7 +156,10 @@ fn note_benefits_paid_for_others(sheet: &mut Sheet<'_>) {
     let (exhibit, effect) = if sheet.is_interim() {
         ("liability", "the liability rolled forward is too low by what was paid")
     } else {
-        ("experience", "it shows here as a liability loss and an equal gain under expenses")
+        (
+            "experience",
+            "it is neither a gain nor a loss, and is set apart here if the two amounts are equal",
+        )
     };
     let category = &paid.category;
     sheet.note(exhibit, format!("{category:?} is both other income and a benefit. If the liability leaves that benefit out, {effect}."));
@@ -177,7 +189,7 @@ pub(in crate::valuation) fn expected_member_contributions(sheet: &mut Sheet<'_>)
 pub(in crate::valuation) fn exhibit(exhibits: &ExhibitBuilder<'_>) -> Exhibit {
     let mut layout = exhibits.exhibit(
         "liability",
-        "Accrued liability",
+        "Actuarial accrued liability",
         vec![exhibits.now(), exhibits.prior_basis()],
     );
     if !exhibits.calendar.is_year_end(exhibits.date) {
@@ -185,7 +197,7 @@ pub(in crate::valuation) fn exhibit(exhibits: &ExhibitBuilder<'_>) -> Exhibit {
     }
     layout
         .categories(Group::Liability)
-        .labelled(Id::LiabilityTotal, "Total accrued liability", Style::Total)
+        .labelled(Id::LiabilityTotal, "Total actuarial accrued liability", Style::Total)
         .finish()
 }
 

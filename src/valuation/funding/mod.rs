@@ -2,6 +2,7 @@
 
 pub(super) mod amortization;
 mod annuity;
+pub(super) mod appropriations;
 mod bases;
 pub(super) mod changes;
 pub(super) mod contribution;
@@ -13,5 +14,6 @@ pub(super) mod layer_schedule;
 pub(super) mod layers;
 pub(super) mod liability;
 mod normal_cost;
+mod pass_through;
 pub(super) mod ratios;
 pub(super) mod risk;

@@ -6,6 +6,17 @@ use crate::valuation::ids::{Group, Id, as_percent};
 
 pub(in crate::valuation) fn summary(exhibits: &ExhibitBuilder<'_>) -> Exhibit {
     let mut layout = exhibits.exhibit("summary", "Key results", exhibits.comparison());
+    let accounts = |layout: &mut Layout<'_>| {
+        layout.lines([
+            Id::Gasb67Liability,
+            Id::Gasb67Position,
+            Id::Gasb67NetLiability,
+            Id::Gasb67RatioPct,
+        ]);
+    };
+    if !exhibits.has(Id::LiabilityTotal) && exhibits.has(Id::Gasb67NetLiability) {
+        layout.section("Under GASB 67", accounts);
+    }
     layout
         .section("Participants", crate::valuation::overview::membership::participants)
         .lines([Id::PayrollCovered])
@@ -25,6 +36,9 @@ pub(in crate::valuation) fn summary(exhibits: &ExhibitBuilder<'_>) -> Exhibit {
             .section("Contribution as a rate of pay", |layout| contribution(layout, as_percent))
             .lines([Id::ExperienceLoss]);
     }
+    layout.section("If markets fell by a fifth", |layout| {
+        layout.lines([Id::ExposureAssets, Id::ExposureRatioPct]);
+    });
     without_formulas(layout.finish())
 }
 
@@ -32,7 +46,7 @@ fn contribution(layout: &mut Layout<'_>, id: fn(Id) -> FigureId) {
     let lines = [
         (Id::FundingNormalCost, "Normal contribution", Style::Plain),
         (Id::FundingAmortization, "Accrued liability contribution", Style::Plain),
-        (Id::FundingContribution, "Total recommended", Style::Total),
+        (Id::FundingContribution, "Actuarially determined contribution", Style::Total),
         (Id::FundingMinimumNormalCost, "Minimum normal contribution", Style::Plain),
         (Id::FundingMinimumAmortization, "Minimum accrued liability contribution", Style::Plain),
         (Id::FundingMinimum, "Total statutory minimum", Style::Total),
