@@ -105,15 +105,21 @@ impl fmt::Display for Problem {
     }
 }
 
+/// A row that is read as an event, but perhaps should not be. It is a suspect unless the ledger holds it.
+#[derive(Clone, Debug)]
+pub(crate) struct Doubt {
+    pub problem: Problem,
+    /// Whether it is recorded only if the user accepts it.
+    pub refuses: bool,
+}
+
 /// Gathers faults, so that one pass reports them all, and warnings, which refuse nothing.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Problems {
     listed: Vec<Problem>,
     unlisted: u64,
     pub warnings: Vec<Problem>,
-    /// Rows that are read as events, but very likely should not be. They refuse their file unless
-    /// the ledger holds them or the user accepts them.
-    pub doubts: Vec<Problem>,
+    pub doubts: Vec<Doubt>,
 }
 
 impl Problems {
@@ -131,9 +137,9 @@ impl Problems {
         }
     }
 
-    pub fn doubt(&mut self, doubt: Problem) {
+    pub fn doubt(&mut self, problem: Problem, refuses: bool) {
         if self.doubts.len() < MAX_LISTED_PROBLEMS {
-            self.doubts.push(doubt);
+            self.doubts.push(Doubt { problem, refuses });
         }
     }
 

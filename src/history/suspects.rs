@@ -12,17 +12,15 @@ pub(crate) struct OpenSuspect {
 }
 
 impl History {
-    /// Reversing either of two like rows settles the doubt, as accepting the later one does.
+    /// Reversing the row that one resembles does not settle it: a correction may have taken that row's place.
     pub fn suspects(&self, fund: &Fund) -> Result<Vec<OpenSuspect>> {
         let accepted = fund.accepted();
         let open = self.notes(fund.commit)?.into_iter().filter_map(|(_, note)| match note {
             Note::Suspect { event, like, reason } => Some(OpenSuspect { event, like, reason }),
             Note::Replaces { .. } => None,
         });
-        let is_settled = |it: &OpenSuspect| {
-            accepted.contains(&it.event)
-                || it.like.into_iter().chain([it.event]).any(|id| fund.is_reversed(id))
-        };
+        let is_settled =
+            |it: &OpenSuspect| accepted.contains(&it.event) || fund.is_reversed(it.event);
         Ok(open.filter(|it| !is_settled(it)).collect())
     }
 }

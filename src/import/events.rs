@@ -56,6 +56,7 @@ pub(crate) fn read_entries(
             each(&entry)?;
         }
     }
+    summaries.finish(&input.name, problems);
     if is_empty {
         problems.warn(Problem::in_file(&input.name, "has a header and no rows"));
     }
@@ -74,13 +75,21 @@ fn doubt_summary(summaries: &mut Summaries, row: &Row<'_>, entry: &Entry<'_>) {
             "{} reads as a balance, which is no money paid or received; remove the row",
             quoted(label)
         );
-        return row.doubt(row.line(), message);
+        return row.doubt(row.line(), message, true);
     }
     let id = if entry.member.is_empty() { entry.reference } else { entry.member };
     let kinds = entry.kind.bit();
     summaries.skips(
         row,
-        &Outline { cents: entry.cents.into(), kinds, section: kinds, id, date: "", filled: 0 },
+        &Outline {
+            cents: entry.cents.into(),
+            kinds,
+            section: kinds,
+            id,
+            is_member: !entry.member.is_empty(),
+            date: "",
+            filled: 0,
+        },
     );
 }
 

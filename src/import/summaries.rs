@@ -10,13 +10,13 @@ use crate::money::{amount, counted, dollars};
 /// Whether a cell says no more than that its row is a balance: `Beginning Balance`, `Bal. c/f`.
 #[inline]
 pub(super) fn names_a_balance(cell: &str) -> bool {
-    let could = |w: &[u8]| {
-        matches!(
-            [w[0] | 0x20, w[1] | 0x20],
-            [b'b', b'a'] | [b'f', b'w'] | [b'r', b'w'] | [b'/', b'f'] | [b'n', b'e']
-        )
-    };
-    cell.len() <= 60 && cell.as_bytes().windows(2).any(could) && has_balance_words(cell)
+    const SIGNS: [&[u8]; 10] =
+        [b"bal", b"fwd", b"war", b"b/f", b"c/f", b"net", b"ope", b"ytd", b"rio", b"yea"];
+    let could = |w: &[u8]| SIGNS.iter().any(|sign| w.eq_ignore_ascii_case(sign));
+    let is_carried = || cell.get(..7).is_some_and(|start| start.eq_ignore_ascii_case("carried"));
+    cell.len() <= 60
+        && (cell.as_bytes().windows(3).any(could) || is_carried())
+        && has_balance_words(cell)
 }
 
 #[cold]
@@ -55,7 +55,15 @@ fn has_balance_words(cell: &str) -> bool {
         plain.split(|c: char| !c.is_alphabetic()).filter(|word| !word.is_empty()).collect();
     let is_balance = |word: &&str| ["balance", "balances", "bal"].contains(word);
     match words[..] {
-        ["balance"] | ["bf" | "cf"] | ["brought" | "carried" | "carry", "forward" | "fwd"] => true,
+        ["balance" | "opening" | "bf" | "cf"]
+        | ["brought" | "carried" | "carry", "forward" | "fwd" | "over", ..] => true,
+        ["year", "to", "date"]
+        | ["ytd"]
+        | ["ytd", "through" | "thru" | "to", ..]
+        | ["prior", "period" | "periods"]
+        | ["period", "activity"] => true,
+        ["beginning" | "opening" | "starting" | "ending" | "closing", "balance", ..]
+        | ["balance", "forward" | "brought" | "carried", ..] => true,
         ["net", "change" | "activity" | "movement", ref rest @ ..] => {
             rest.iter().all(|word| OTHERS.contains(word))
         }
@@ -79,6 +87,8 @@ pub(super) struct Outline<'r> {
     pub section: u64,
     /// Its member, or else its ref.
     pub id: &'r str,
+    /// Whether that is a member, or would be if the row had one.
+    pub is_member: bool,
     /// Its own date's cell.
     pub date: &'r str,
     /// As [`Row::filled_cells`]; 0 where only the id tells.
@@ -137,6 +147,68 @@ pub(super) struct Summaries {
     section_date: String,
     /// A row that is a closing balance if its section ends with it.
     last_of_section: Option<(u64, String)>,
+    strangers: Strangers,
+}
+
+/// The rows with no id among rows that have one.
+#[derive(Default)]
+struct Strangers {
+    rows: Vec<Stranger>,
+    /// By kinds: how many rows have an id, their largest amount, and whether the id is a member's.
+    others: Vec<(u64, u64, i128, bool)>,
+}
+
+struct Stranger {
+    line: u64,
+    cents: i128,
+    kinds: u64,
+    /// The rows with ids that follow it.
+    below: Run,
+}
+
+impl Strangers {
+    /// More than this are no strangers.
+    const MOST: usize = 1_000;
+
+    #[inline]
+    fn note(&mut self, line: u64, row: &Outline<'_>, id: IdForm) {
+        if row.kinds == 0 || self.rows.len() > Self::MOST {
+            return;
+        } else if id != IdForm::Numbered {
+            return self.rows.push(Stranger {
+                line,
+                cents: row.cents,
+                kinds: row.kinds,
+                below: Run::default(),
+            });
+        }
+        match self.others.iter_mut().find(|it| it.0 == row.kinds) {
+            Some((_, count, largest, _)) => {
+                (*count, *largest) = (*count + 1, row.cents.abs().max(*largest))
+            }
+            None => self.others.push((row.kinds, 1, row.cents.abs(), row.is_member)),
+        }
+        self.rows
+            .last_mut()
+            .filter(|it| it.kinds == row.kinds)
+            .into_iter()
+            .for_each(|it| it.below.add(row, id));
+    }
+
+    /// Each that is the sum of the rows below it, or in an export outweighs them all; and whether that refuses it.
+    fn doubts(&self, is_export: bool) -> impl Iterator<Item = (u64, String, bool)> {
+        self.rows.iter().filter(|_| self.rows.len() <= Self::MOST).filter_map(move |row| {
+            let &(_, count, largest, is_member) = self.others.iter().find(|it| it.0 == row.kinds)?;
+            let (shown, id) = (amount(dollars(row.cents.abs())), if is_member { "member" } else { "ref" });
+            if row.below.rows > 1 && row.below.cents == row.cents {
+                return Some((row.line, format!("{shown} is the sum of the {} below, and this row has no {id}; if it is their total, leave it out", counted(row.below.rows, "row")), is_member || is_export));
+            }
+            let is_rare = || 2 * self.rows.iter().filter(|it| it.kinds == row.kinds).count() as u64 <= count;
+            (is_export && row.cents.abs() > largest && is_rare()).then(|| {
+                (row.line, format!("{shown} is more than any row that has a {id}, and this row has none; if it is a balance or a total, leave it out"), is_member)
+            })
+        })
+    }
 }
 
 fn dates(cell: &str) -> impl Iterator<Item = Date> {
@@ -162,7 +234,7 @@ impl Summaries {
         if let Some((line, message)) =
             self.last_of_section.take().filter(|_| outline.section != self.section)
         {
-            row.doubt(line, message);
+            row.doubt(line, message, true);
         }
         if outline.cents != 0
             && self.runs.iter().any(|run| run.cents == outline.cents)
@@ -178,6 +250,7 @@ impl Summaries {
             }
         }
         self.runs.iter_mut().for_each(|run| run.add(outline, id));
+        self.strangers.note(row.line(), outline, id);
         false
     }
 
@@ -192,6 +265,7 @@ impl Summaries {
                 counted(run.rows, "row")
             )
         };
+        let digits = outline.cents.unsigned_abs().to_string().trim_end_matches('0').len();
         let remedy = if self.is_export {
             "give the mapping a [[rule]] with ignore = true for it"
         } else {
@@ -203,7 +277,9 @@ impl Summaries {
             let has_gaps = run.filled & !outline.filled != 0;
             let is_labelled = has_other_id && id == IdForm::Words;
             let is_unlike = has_other_id || (has_gaps && id == IdForm::Empty);
-            if !((run.rows > 1 && is_unlike) || (is_labelled && has_gaps)) {
+            if !((run.rows > 1 && is_unlike)
+                || (has_gaps && (is_labelled || (self.is_export && has_other_id))))
+            {
                 continue;
             }
             if self.is_export && outline.date.is_empty() && (has_gaps || is_labelled) {
@@ -217,18 +293,19 @@ impl Summaries {
                     "{}, and this row lacks what they have; if it is their total, {remedy}",
                     says(run)
                 ),
+                self.is_export || digits > 2 || self.strangers.others.iter().any(|it| it.3),
             );
             return Some(false);
         }
         // Nothing sets it apart, so the sum must be too unlikely for chance.
         let section = &self.runs[1];
-        let digits = outline.cents.unsigned_abs().to_string().trim_end_matches('0').len();
+
         let spans_a_month = || {
             dates(&self.section_date).any(|first| first.day() == 1)
                 && dates(outline.date).any(|last| last.plus_days(1).day() == 1)
         };
         let is_alike = outline.section == self.section && section.rows > 1 && is_sum(&section);
-        if self.is_export && is_alike && id == IdForm::Empty && (digits > 3 || spans_a_month()) {
+        if self.is_export && is_alike && (digits > 3 || (id == IdForm::Empty && spans_a_month())) {
             let message = format!(
                 "{}, and it is its account's last; if it is a total or a closing balance, {remedy}, and for any opening balance",
                 says(section)
@@ -239,9 +316,10 @@ impl Summaries {
     }
 
     pub fn finish(self, file: &str, problems: &mut Problems) {
-        self.last_of_section
-            .into_iter()
-            .for_each(|(line, message)| problems.doubt(Problem::at(file, line, message)));
+        let last = self.last_of_section.map(|(line, message)| (line, message, true));
+        for (line, message, refuses) in self.strangers.doubts(self.is_export).chain(last) {
+            problems.doubt(Problem::at(file, line, message), refuses);
+        }
     }
 }
 

@@ -21,7 +21,13 @@ pub(super) fn deduplicate(
     policy: Policy,
     problems: &mut Problems,
 ) -> Result<Stage> {
-    let comparison = compare(history, fund, staged, &Superseded::default(), policy)?;
+    let comparison = compare(
+        history,
+        fund,
+        staged,
+        &Superseded { accepts_suspects: policy == Policy::Accept, ..Superseded::default() },
+        policy,
+    )?;
     leave_out_repeats(history, fund, staged, comparison, policy, None, problems)
 }
 
@@ -58,7 +64,7 @@ pub(super) fn leave_out_repeats(
         census::deduplicate_rows(history, fund, rows, &mut new, problems)?;
     }
     if policy == Policy::AllowDuplicates {
-        new.origins.doubts.iter().for_each(|(_, doubt)| problems.warn(doubt.clone()));
+        new.origins.doubts.iter().for_each(|(_, doubt)| problems.warn(doubt.problem.clone()));
     } else {
         let is_replaced = is_replaced.unwrap_or(&|_| false);
         Review { history, fund, new: &new, is_replaced, findings: &mut findings }.run()?;

@@ -42,13 +42,15 @@ impl Replacing<'_> {
         let mut comparison = Comparison::of(history, fund, staged, &versions, &superseded)?;
         let (mut undone, mut difference) =
             (std::mem::take(&mut comparison.undone), std::mem::take(&mut comparison.difference));
+        let is_part =
+            difference.removed > difference.unchanged + difference.changed + difference.added;
         let is_unrelated = difference.unchanged + difference.changed == 0 && difference.removed > 0;
         let money = undone.len();
         for &(file, source) in &superseded.files {
-            let is_own =
-                |block: &BlockAt<'_>| block.file().is_some_and(|it| versions.latest(it) == file);
+            let is_own = |block: &BlockAt<'_>| versions.file_of(block) == Some(file);
             let blocks: Vec<BlockAt<'_>> = history.blocks(fund.commit).filter(is_own).collect();
             let old = OldVersion { history, fund, blocks: &blocks };
+            old.require_same_sort(staged, source)?;
             difference.unchanged += old.undo_records(staged, source, &mut undone)?
                 + old.undo_census(staged, source, &mut undone)?;
         }
@@ -57,6 +59,17 @@ impl Replacing<'_> {
         if is_unrelated {
             let message = format!(
                 "has no row in common with {}, all of whose rows it reverses; check that it is the right file",
+                self.names.join(", ")
+            );
+            problems.warn(Problem::in_file(name, message));
+        } else if is_part || comparison.removed_outside > 0 {
+            let beyond = match comparison.removed_outside {
+                0 => String::new(),
+                rows => format!(", {rows} of them dated outside its own days"),
+            };
+            let message = format!(
+                "lacks {} of {}{beyond}, and they are reversed; if it was meant to correct only a part, append the whole file with --replaces",
+                counted(difference.removed, "row"),
                 self.names.join(", ")
             );
             problems.warn(Problem::in_file(name, message));
@@ -124,7 +137,7 @@ fn find_file<'a>(
         named.map(|file| (versions.latest(*file), (file.commit, 0))).collect();
     for block in history.blocks(fund.commit) {
         if let Some((_, standing)) =
-            block.file().and_then(|file| choices.get_mut(&versions.latest(file)))
+            versions.file_of(&block).and_then(|file| choices.get_mut(&file))
         {
             *standing += standing_in(fund, &block).count() as u64;
         }
@@ -191,6 +204,36 @@ struct OldVersion<'a> {
 }
 
 impl OldVersion<'_> {
+    /// A slip in a name must not put a payroll in the plan's place.
+    fn require_same_sort(&self, staged: &Stage, source: u32) -> Result<()> {
+        let sort = |content: &Content| match content {
+            Content::Records => "a plan file",
+            Content::Census(_) => "a census",
+            _ => "an event file",
+        };
+        let new = staged
+            .index()
+            .blocks
+            .iter()
+            .chain(staged.census.iter().flat_map(|rows| &rows.index().blocks))
+            .find(|block| block.source == Some(source));
+        match self
+            .blocks
+            .first()
+            .zip(new)
+            .filter(|(old, new)| sort(&old.info.content) != sort(&new.content))
+        {
+            Some((old, new)) => Err(Error::refused(format!(
+                "{} is {}, and cannot replace {}, which is {}; check the name given to --replaces",
+                staged.source_name(Some(source)),
+                sort(&new.content),
+                self.history.source_name(old),
+                sort(&old.info.content)
+            ))),
+            None => Ok(()),
+        }
+    }
+
     fn undo_records(
         &self,
         staged: &Stage,

@@ -4,10 +4,8 @@ use std::collections::BTreeMap;
 
 use super::compare::Superseded;
 use super::deduplicate::{compare, leave_out_repeats};
-
 use super::versions::Versions;
 use super::{CommitInfo, Outcome, Replacement, Reversal, Stage, commit, reversible, stage_files};
-
 use crate::error::{Error, Problem, Problems, Result};
 use crate::event::{Batch, Entry, EventId, FileId};
 use crate::history::History;
@@ -38,7 +36,7 @@ pub(crate) fn reverse(
             stage.push_batch(None, &reversal.with_amount(history, fund, cents)?)?;
         }
         let Some((staged, policy)) = &files else { return Ok(stage) };
-        let superseded = Superseded { target: reversal.target.clone(), files: Vec::new() };
+        let superseded = Superseded { target: reversal.target.clone(), ..Superseded::default() };
         let comparison = compare(history, fund, staged, &superseded, *policy)?;
         let replaced =
             reversal.files_replaced(history, fund, staged, &comparison.versions, problems)?;

@@ -9,7 +9,7 @@ use vested_ledger::{BlockRef, Hash, Source};
 
 use super::decisions::Decisions;
 use crate::census::Blocks;
-use crate::error::{Error, Problem, Result};
+use crate::error::{Doubt, Error, Result};
 use crate::event::codec::{self, Malformed};
 use crate::event::{
     Batch, BlockInfo, CensusBatch, Content, Entry, Headcount, Index, Labels, Note, Record,
@@ -57,7 +57,7 @@ pub(super) struct Origins {
     /// If there is one, it is the last source.
     pub mapping: Option<Hash>,
     /// Each with its source.
-    pub doubts: Vec<(u32, Problem)>,
+    pub doubts: Vec<(u32, Doubt)>,
     pub written: WrittenTotals,
 }
 

@@ -10,6 +10,9 @@ use crate::history::{BlockAt, History};
 pub(super) struct Versions {
     /// For a file that was replaced, the one that replaced it.
     next: BTreeMap<FileId, FileId>,
+    /// For a commit that only corrects single rows of one file, that file.
+    corrections: BTreeMap<u64, FileId>,
+    corrected_events: BTreeSet<EventId>,
     retired_commits: BTreeSet<u64>,
     retired_events: BTreeSet<EventId>,
 }
@@ -35,7 +38,56 @@ impl Versions {
                 }
             }
         }
+        for commit in (1..=through).filter(|commit| !commits.contains(commit)) {
+            versions.read_correction(history, commit)?;
+        }
         Ok(versions)
+    }
+
+    fn read_correction(&mut self, history: &History, commit: u64) -> Result<()> {
+        let blocks = || BlockAt::all_of(commit, history.index(commit));
+        let [added, undone] = [false, true].map(|is_reversal| {
+            blocks()
+                .filter(|it| it.info.span().is_some_and(|span| span.is_reversal == is_reversal))
+                .map(|it| it.info.events)
+                .sum::<u32>()
+        });
+        let Some(first) = blocks()
+            .next()
+            .filter(|it| (1..=undone).contains(&added) && it.info.content == Content::Records)
+        else {
+            return Ok(());
+        };
+        let Some(Record::Reversal { commit: None, events, .. }) =
+            history.records(&first)?.pop().map(|row| row.record)
+        else {
+            return Ok(());
+        };
+        let origin = |id: &EventId| {
+            let mut blocks = BlockAt::all_of(id.commit, history.index(id.commit.min(commit)));
+            self.file_of(&blocks.find(|block| block.holds(*id))?)
+        };
+        let files: BTreeSet<Option<FileId>> = events.iter().map(origin).collect();
+        if let [Some(file)] = Vec::from_iter(files)[..] {
+            self.corrections.insert(commit, file);
+            self.corrected_events.extend(events);
+        }
+        Ok(())
+    }
+
+    /// The last version of the file that a block's rows belong to.
+    pub fn file_of(&self, block: &BlockAt<'_>) -> Option<FileId> {
+        self.origin(block).map(|file| self.latest(file))
+    }
+
+    fn origin(&self, block: &BlockAt<'_>) -> Option<FileId> {
+        let is_money = block.info.span().is_some_and(|span| !span.is_reversal);
+        self.corrections.get(&block.commit).copied().filter(|_| is_money).or(block.file())
+    }
+
+    /// Whether a correction has put another row in this one's place.
+    pub fn is_corrected(&self, id: EventId) -> bool {
+        self.corrected_events.contains(&id)
     }
 
     /// The last version of a file, by which all its versions are known.
@@ -48,7 +100,9 @@ impl Versions {
 
     /// Whether a block holds rows that a later version of their file took out.
     pub fn may_be_retired(&self, block: &BlockAt<'_>) -> bool {
-        block.file().is_some_and(|file| self.next.contains_key(&file))
+        self.origin(block).is_some_and(|file| {
+            self.next.contains_key(&file) || self.corrections.contains_key(&block.commit)
+        })
     }
 
     pub fn is_retired(&self, id: EventId) -> bool {

@@ -201,7 +201,7 @@ fn what_looks_recorded_already_is_skipped_or_warned_of() {
     office
         .append_rows("d.csv", "2020-06-15,appropriation,,50,2021")
         .exits(0)
-        .says("equals that of event E2.2");
+        .says("the same as that of event E2.2");
     office.write("plan.toml", PLAN.replace("amortization.years = 2", ""));
     office.run(&["append", "plan.toml"]).exits(0).says("also sets amortization.years");
 }

@@ -31,6 +31,7 @@ impl Mapping {
         let mut table = Table::open_foreign(input, options, &declared, problems)?;
         let (mut scratch, mut ignored) = (Scratch::default(), vec![0u64; self.rules.len()]);
         let mut watch = Watch::new(self);
+        watch.check_titles(table.titles(), &input.name, problems);
         while let Some(row) = table.next_row(problems)? {
             let position = self.rules.iter().position(|rule| rule.covers(&row));
             if watch.skips(&row, position.map(|position| &self.rules[position])) {

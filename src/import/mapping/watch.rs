@@ -11,31 +11,20 @@ use crate::import::events::Spellings;
 use crate::import::spelling::number::Side;
 use crate::import::spelling::quoted;
 use crate::import::summaries::{Outline, Summaries, is_near, names_a_balance};
+use crate::import::table::Title;
 use crate::import::written::{Amounts, WrittenTotals};
 use crate::money::counted;
 
-/// Columns that give the very day of a row's money,
-const PAY_DATES: [&str; 18] = [
-    "date",
-    "paydate",
-    "payday",
-    "paiddate",
-    "datepaid",
-    "checkdate",
-    "chequedate",
-    "paymentdate",
-    "payrolldate",
-    "postdate",
-    "postingdate",
-    "posteddate",
-    "transactiondate",
-    "transdate",
-    "txndate",
-    "depositdate",
-    "gldate",
-    "entrydate",
-];
-/// and those that give a day within so many of it.
+/// Whether a column of dates, by its name, gives the very day of a row's money.
+fn is_pay_date(key: &str) -> bool {
+    const WORDS: [&str; 9] =
+        ["pay", "paid", "chk", "check", "cheque", "post", "trans", "txn", "deposit"];
+    const OTHERS: [&str; 8] = ["period", "first", "last", "next", "prior", "start", "begin", "end"];
+    let has = |words: &[&str]| words.iter().any(|word| key.contains(word));
+    ["date", "gldate", "entrydate"].contains(&key) || (has(&WORDS) && !has(&OTHERS))
+}
+
+/// Columns that give a day within so many of that.
 const PERIOD_DATES: [&str; 10] = [
     "periodend",
     "periodending",
@@ -145,10 +134,7 @@ impl<'m> Watch<'m> {
             .cells()
             .map(|(_, cell)| cell)
             .find(|cell| is_flow && names_a_balance(cell) && !is_picked(cell));
-        if let Some(label) = label {
-            row.warn(format!("skipped {}: a balance is no money paid or received", quoted(label)));
-            return true;
-        }
+
         let amounts = self.amounts(row);
         let text = |name| {
             TEXTS
@@ -158,6 +144,22 @@ impl<'m> Watch<'m> {
                 .and_then(|(_, columns)| columns.first())
                 .map(|&at| row.text(at))
         };
+        let id = text("member").or(text("ref")).unwrap_or_default();
+        match label {
+            // A system gives no journal number to a balance, so one that has a number may be a payment.
+            Some(label) if id.contains(char::is_numeric) && id != label => {
+                row.doubt(row.line(), format!("{} reads as a balance; if it is one, give the mapping a [[rule]] with ignore = true for it", quoted(label)), true);
+            }
+            Some(label) => {
+                row.warn(format!(
+                    "skipped {}: a balance is no money paid or received",
+                    quoted(label)
+                ));
+                return true;
+            }
+            None => (),
+        }
+        self.refuse_cut_debit(row);
         let hasher = foldhash::fast::FixedState::default();
         let credits = if mapping.minus == Some(Minus::Marks(Side::Credit)) {
             amounts.credits
@@ -170,7 +172,8 @@ impl<'m> Watch<'m> {
             section: tested().fold(hasher.hash_one((kinds, text("category"))), |all, cell| {
                 hasher.hash_one((all, cell))
             }),
-            id: text("member").or(text("ref")).unwrap_or_default(),
+            id,
+            is_member: text("member").is_some(),
             date: mapping.columns.date.map_or("", |column| row.text(column)),
             filled: row.filled_cells(),
         };
@@ -181,6 +184,59 @@ impl<'m> Watch<'m> {
         self.sides[0].add(amounts.debits, row.line());
         self.sides[1].add(amounts.credits, row.line());
         false
+    }
+
+    /// An unquoted `1,200.50` fills both of a pair of columns, of which a row uses one.
+    fn refuse_cut_debit(&self, row: &Row<'_>) {
+        let Some((debit, credit)) = self.mapping.columns.debit.zip(self.mapping.columns.credit)
+        else {
+            return;
+        };
+        let [thousands, rest] = [debit, credit].map(|column| row.text(column));
+        let is_whole = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
+        let units = rest.split('.').next().unwrap_or_default();
+        if (1..=3).contains(&thousands.len())
+            && !thousands.starts_with('0')
+            && units.len() == 3
+            && is_whole(thousands)
+            && is_whole(units)
+        {
+            row.problem(format!("\"{thousands},{rest}\" could be one debit, or a debit and a credit; put one amount in quotes, or write the debit with its cents"));
+        }
+    }
+
+    /// A title such as `Pay date 02/28/2025` must agree with the mapping's date too.
+    pub fn check_titles(&self, titles: &[Title], file: &str, problems: &mut Problems) {
+        let mapping = self.mapping;
+        let Some(date) = mapping
+            .constants
+            .date
+            .filter(|_| mapping.columns.date.is_none() && !mapping.ignores_other_dates)
+        else {
+            return;
+        };
+        for title in titles {
+            let text = title.cells.join(" ");
+            let agrees = text
+                .split_whitespace()
+                .filter_map(|word| is_near(word, date, PERIOD_DAYS))
+                .reduce(|a, b| a || b);
+            if agrees == Some(false)
+                && keyword(&text).contains("pay")
+                && !mapping
+                    .rules
+                    .iter()
+                    .flat_map(|rule| &rule.entries)
+                    .any(|entry| entry.date.is_some())
+            {
+                let message = format!(
+                    "the title says {}, but {} dates the rows {date}; correct the mapping's date, or add other_dates = \"ignore\" under [file]",
+                    quoted(text.trim()),
+                    mapping.name
+                );
+                problems.push(Problem::at(file, title.line, message));
+            }
+        }
     }
 
     /// `is_constant` if the event's date is the mapping's, and not the row's.
@@ -206,8 +262,7 @@ impl<'m> Watch<'m> {
         for (name, cell) in row.cells() {
             let known = self.leeways.iter().position(|(it, _)| it == name).unwrap_or_else(|| {
                 let key = keyword(name);
-                let leeway = PAY_DATES
-                    .contains(&key.as_str())
+                let leeway = is_pay_date(&key)
                     .then_some(0)
                     .or(PERIOD_DATES.contains(&key.as_str()).then_some(PERIOD_DAYS));
                 self.leeways.push((name.into(), leeway));
@@ -254,8 +309,7 @@ impl<'m> Watch<'m> {
             {
                 problems.doubt(Problem::at(file, own.line, format!(
                     "every {what} is negative, from this one on; if the sign only shows the side, give positive = \"debit\" or \"credit\" under \
-                    [file] in {}, or negate = true in the rule", mapping.name
-                )));
+                    [file] in {}, or negate = true in the rule", mapping.name )), true);
             }
         }
         self.summaries.finish(file, problems);

@@ -29,7 +29,9 @@ impl<'r> Row<'r> {
 
     /// Reports a row that very likely should not be an event, though it can be read as one.
     #[cold]
-    pub fn doubt(&self, line: u64, message: String) {
-        self.problems.borrow_mut().doubt(Problem::at(&self.table.input.name, line, message));
+    pub fn doubt(&self, line: u64, message: String, refuses: bool) {
+        self.problems
+            .borrow_mut()
+            .doubt(Problem::at(&self.table.input.name, line, message), refuses);
     }
 }

@@ -41,6 +41,8 @@ pub(super) struct Equals {
     pub retired: Vec<(RowAt, RowAt)>,
     /// or is in a file that seems to be about other money,
     pub coincident: Vec<(RowAt, RowAt)>,
+    /// or was paired with an equal staged row before this one,
+    pub doubled: Vec<(RowAt, RowAt)>,
     /// or was reversed by itself.
     pub reversed: Vec<(RowAt, RowAt)>,
 }
@@ -99,7 +101,7 @@ impl Equals {
             });
             equals.pair_runs(rows, &prints, unrelated);
         }
-        [&mut equals.retired, &mut equals.coincident, &mut equals.reversed]
+        [&mut equals.retired, &mut equals.coincident, &mut equals.doubled, &mut equals.reversed]
             .into_iter()
             .for_each(|pairs| pairs.sort_unstable());
         Ok(equals)
@@ -174,6 +176,13 @@ impl Equals {
                 }
                 _ => self.skipped.set(staged.at),
             }
+        }
+        if let Some(held) = old.first().filter(|it| {
+            it.is_identified
+                && it.standing == Some(Standing::Stands)
+                && it.parties == new.first().map_or(BLANK, |new| new.parties)
+        }) {
+            self.doubled.extend(new.iter().skip(old.len()).map(|staged| (staged.at, held.at)));
         }
         new.len().min(old.len())
     }

@@ -26,6 +26,10 @@ pub(super) struct Kinship {
     pub is_namesake: bool,
     /// Every row of each has the amount of a row of the other.
     pub is_echo: bool,
+    /// Most rows of each are for the same members, with amounts of about the same size.
+    pub has_same_people: bool,
+    /// It has too few rows to be the whole of the earlier file.
+    pub is_part: bool,
     /// The equal rows seem to be equal by chance.
     pub is_unrelated: bool,
     /// It holds most of the earlier file, and does not go on to later days.
@@ -75,7 +79,8 @@ pub(super) fn kinships(
         let mut kinship =
             Kinship { has_same_name, has_same_bytes: twins.contains(&other), ..Kinship::default() };
         let evidence = Evidence::of(shared, &pairs);
-        if evidence.total > 0 || has_same_name || pairs.len() == own_rows {
+        let close: Vec<_> = pairs.iter().filter(|pair| pair.is_close()).collect();
+        if evidence.total > 0 || close.len() > 2 || has_same_name || pairs.len() == own_rows {
             let whole = count_standing(rows, other, None)?;
             let in_range = count_standing(rows, other, Some(own.days))?;
             let same_day = pairs
@@ -88,7 +93,14 @@ pub(super) fn kinships(
                 && earlier.days.0 < earlier.days.1
                 && 2 * shared.rows >= own_rows
                 && 2 * own_rows >= whole;
+            let is_most = |rows: usize| rows > 2 && 3 * rows >= 2 * whole.max(own_rows);
+            let is_revised = |pair: &&&&Pair| {
+                pair.old.date == pair.new.date && (pair.old.cents < 0) == (pair.new.cents < 0)
+            };
+            (kinship.has_same_people, kinship.is_part) =
+                (is_most(close.len()), 2 * own_rows < in_range);
             kinship.is_version = is_half_again
+                || is_most(close.iter().filter(is_revised).count())
                 || evidence.is_half_of(whole.min(own_rows))
                 || (evidence.is_half_of(in_range) && (shared.rows > 0 || evidence.total >= MANY))
                 || (has_same_name

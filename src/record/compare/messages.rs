@@ -50,7 +50,13 @@ impl Texts {
     fn beside(&self, rows: &Rows<'_>, flag: &Flag) -> String {
         let old = flag.old.map(|old| {
             let is_staged = rows.files[flag.file].is_staged;
-            let heading = if is_staged { " earlier" } else { "recorded" };
+            let heading = if is_staged {
+                " earlier"
+            } else if flag.cause == Cause::TakenOut {
+                "reversed"
+            } else {
+                "recorded"
+            };
             format!("\n    {heading}: {} ({})", self.text(old.at), self.place(rows, old.at))
         });
         format!("\n    this row: {}{}", self.text(flag.new.at), old.unwrap_or_default())
@@ -159,11 +165,21 @@ impl Verdict {
 
     fn summary(&self, rows: &Rows<'_>, other: usize, flags: &[&Flag], texts: &Texts) -> String {
         let (title, count) = (rows.title(other), counted(flags.len(), "row"));
-        let is_version =
-            self.kinships.get(&other).is_some_and(|it| it.is_version || it.has_same_bytes)
-                || flags
-                    .iter()
-                    .any(|flag| matches!(flag.cause, Cause::TakenOut | Cause::ReadDifferently));
+        if flags.iter().all(|flag| flag.cause == Cause::TakenOut) {
+            let option = rows.replaces_option(other).unwrap_or_default();
+            return format!(
+                "has {count} that {title} took out. If this file is out of date, correct or remove what is listed below. To go back to the old version, add \
+                 `{option}`; if it is new money, add `--accept-suspects`."
+            );
+        }
+        let is_part = self.kinships.get(&other).is_some_and(|it| it.is_part);
+        let is_version = self
+            .kinships
+            .get(&other)
+            .is_some_and(|it| !is_part && (it.is_version || it.has_same_bytes))
+            || flags
+                .iter()
+                .any(|flag| matches!(flag.cause, Cause::TakenOut | Cause::ReadDifferently));
         let added = || flags.iter().map(|flag| (flag.new.kind, flag.new.cents));
         let olds: BTreeMap<_, _> = flags
             .iter()
@@ -194,10 +210,10 @@ impl Verdict {
             _ if rows.files[other].is_staged => {
                 "If one is the other's corrected version, append only that one".into()
             }
-            Some(option) => format!(
+            Some(option) if !is_part => format!(
                 "If it is the whole file corrected, add `{option}`. If it corrects only these rows, {singly}"
             ),
-            None => format!("If it is a correction, {singly}"),
+            _ => format!("If it is a correction, {singly}"),
         };
         text + &format!("\n    {correction}.\n    If it is new money, add `--accept-suspects`.")
     }

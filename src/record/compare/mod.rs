@@ -17,10 +17,11 @@ mod verdict;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use likeness::NEAR_DAYS;
 use marks::Marks;
 use messages::Texts;
 pub(super) use rows::Superseded;
-use rows::{Rows, Standing};
+use rows::{Rows, Standing, holds, widened};
 use verdict::Verdict;
 
 use super::decisions::Suspect;
@@ -29,7 +30,7 @@ use super::stage::Stage;
 use super::suspects::Findings;
 use super::versions::Versions;
 use crate::error::Result;
-use crate::event::{EventId, FileId};
+use crate::event::{Entry, EventId, FileId};
 use crate::history::History;
 use crate::money::dollars;
 use crate::replay::Fund;
@@ -43,6 +44,8 @@ pub(super) struct Comparison {
     /// The rows of replaced files that their new versions do not hold.
     pub undone: BTreeSet<EventId>,
     pub difference: Difference,
+    /// How many of the rows that they lack are dated before or after all of theirs.
+    pub removed_outside: usize,
     /// Recorded files, each with a staged source that seems to be a version of it.
     pub versions: Vec<(FileId, u32)>,
 }
@@ -127,6 +130,16 @@ impl Comparison {
         let mut paired = Marks::default();
         changed.iter().flat_map(|pair| [pair.old.at, pair.new.at]).for_each(|at| paired.set(at));
         self.undone = old().filter(|&at| !kept.has(at)).map(|at| rows.id(at)).collect();
+        let staged = || rows.files.iter().filter(|file| file.is_staged).map(|file| file.days);
+        let blocks: BTreeSet<usize> =
+            old().filter(|&at| !kept.has(at) && !paired.has(at)).map(|at| at.block()).collect();
+        let is_outside = |at, entry: &Entry<'_>| {
+            let is_removed =
+                rows.standing(at) == Standing::Stands && !kept.has(at) && !paired.has(at);
+            (is_removed && !staged().any(|days| holds(widened(days, NEAR_DAYS), entry.date)))
+                .then_some(())
+        };
+        rows.visit(&Vec::from_iter(blocks), is_outside, |()| self.removed_outside += 1)?;
         let changes = changed
             .iter()
             .filter(|_| !superseded.files.is_empty())

@@ -49,6 +49,18 @@ pub(super) struct Pair {
     pub is_tied: bool,
 }
 
+impl Pair {
+    /// For one member, three days apart at most, and within a quarter of each other in size. A
+    /// payroll that a holiday has moved is further off, and another kind of payment is further apart.
+    pub fn is_close(&self) -> bool {
+        let (old, new) = (self.old.cents.abs(), self.new.cents.abs());
+        self.is_tied
+            && self.old.kind == self.new.kind
+            && self.old.date.days_since(self.new.date).abs() <= 3
+            && 4 * (old - new).abs() <= old
+    }
+}
+
 type Key = fn(&Digest) -> Option<[u64; 3]>;
 
 fn heading(row: &Digest) -> u64 {
@@ -134,7 +146,7 @@ pub(super) fn find_pairs(rows: &Rows<'_>, file: usize, equals: &Equals) -> Resul
         };
         let reach = widened(reach, NEAR_DAYS);
         let wanted: HashSet<u64> = new.iter().flat_map(handles).filter(|it| *it != BLANK).collect();
-        let old = rows.gather(&rows.touching(old, reach), |at, entry| {
+        let mut old = rows.gather(&rows.touching(old, reach), |at, entry| {
             let is_there = matches!(
                 rows.standing(at),
                 Standing::Stands | Standing::Amended | Standing::Leaving
@@ -145,6 +157,18 @@ pub(super) fn find_pairs(rows: &Rows<'_>, file: usize, equals: &Equals) -> Resul
                 .then(|| rows.digest(at, entry))
                 .filter(|row| handles(row).iter().any(|it| wanted.contains(it)))
         })?;
+        let voids: HashSet<_> = old
+            .iter()
+            .chain(&new)
+            .filter(|row| row.reference != BLANK && row.cents < 0)
+            .map(|row| (row.reference, -row.cents, row.date))
+            .collect();
+        // A check that was voided on a later day is no longer money that its reissue could double.
+        let is_voided = |row: &Digest| {
+            (1..=2 * NEAR_DAYS)
+                .any(|days| voids.contains(&(row.reference, row.cents, row.date.plus_days(days))))
+        };
+        old.retain(|row| voids.is_empty() || rows.is_superseded(row.at) || !is_voided(row));
         // Of two rows that fit as well, the one being replaced, or else one of a file that shares rows.
         let rank = |row: &Digest| {
             (!rows.is_superseded(row.at), !equals.shared.contains_key(&rows.file_of(row.at)))

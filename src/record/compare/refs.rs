@@ -62,9 +62,12 @@ pub(super) fn find_shared_refs(
             if old.is_empty() {
                 continue;
             }
+            // A ref with no number in it, such as ACH, names no one payment.
             let new = rows.gather(&new, |at, entry| {
-                (is_wanted(at) && holds(window, entry.date) && !entry.reference.is_empty())
-                    .then(|| (rows.hash_text(entry.reference), rows.digest(at, entry)))
+                (is_wanted(at)
+                    && holds(window, entry.date)
+                    && entry.reference.contains(char::is_numeric))
+                .then(|| (rows.hash_text(entry.reference), rows.digest(at, entry)))
             })?;
             let held = Holders::of(rows, &old, &new)?;
             found.extend(new.iter().filter_map(|row| held.judge(row, year, equals)));

@@ -35,6 +35,8 @@ pub(in crate::record) struct Superseded {
     pub target: Target,
     /// Each recorded file's last version, with the staged source that is its next.
     pub files: Vec<(FileId, u32)>,
+    /// Whether the user has said that suspect rows are new money.
+    pub accepts_suspects: bool,
 }
 
 pub(super) struct Block<'a> {
@@ -85,6 +87,7 @@ pub(super) struct Rows<'a> {
     pub skipped: Marks,
     /// Seeded anew in each run, so that no file can be made to collide.
     pub hashers: [foldhash::quality::RandomState; 2],
+    pub accepts_suspects: bool,
     versions: &'a Versions,
     target: &'a Target,
     rows_by_day: BTreeMap<Date, i64>,
@@ -104,8 +107,7 @@ impl<'a> Rows<'a> {
         });
         for at in recorded.chain(BlockAt::all_of(fund.commit + 1, stage.index())) {
             let Some(span) = at.info.span().filter(|span| !span.is_reversal) else { continue };
-            let (id, is_staged) =
-                (at.file().map(|it| versions.latest(it)), at.commit > fund.commit);
+            let (id, is_staged) = (versions.file_of(&at), at.commit > fund.commit);
             let file = *places.entry(id.ok_or(at.commit)).or_insert(files.len());
             if file == files.len() {
                 let name = match id {
@@ -138,6 +140,7 @@ impl<'a> Rows<'a> {
             files,
             skipped,
             hashers,
+            accepts_suspects: superseded.accepts_suspects,
             versions,
             target,
             rows_by_day,
@@ -171,6 +174,7 @@ impl<'a> Rows<'a> {
             if file.is_open { Standing::Gone } else { Standing::Retired }
         } else if self.fund.reversed_commits.contains(&id.commit)
             || self.target.commit == Some(id.commit)
+            || (file.replaced_by.is_some() && self.versions.is_corrected(id))
         {
             Standing::Gone
         } else {

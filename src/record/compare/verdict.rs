@@ -70,7 +70,7 @@ impl Verdict {
     fn judge_equals(&mut self, rows: &Rows<'_>, file: usize, settled: &mut Marks) -> Result<()> {
         let (twins, mut doubted) = (rows.files_with_same_bytes(file), BTreeMap::new());
         for &(new, old) in &self.equals.retired {
-            if twins.contains(&rows.file_of(old)) {
+            if twins.contains(&rows.file_of(old)) && !rows.accepts_suspects {
                 self.equals.skipped.set(new);
                 self.returned.push((new, old));
             } else {
@@ -79,6 +79,8 @@ impl Verdict {
         }
         doubted
             .extend(self.equals.coincident.iter().map(|&(new, old)| (new, (old, Cause::EqualRow))));
+        doubted
+            .extend(self.equals.doubled.iter().map(|&(new, old)| (new, (old, Cause::SecondTime))));
         let blocks: BTreeSet<usize> = doubted.keys().map(|at| at.block()).collect();
         let flags = rows.gather(&Vec::from_iter(blocks), |at, entry| {
             let &(old, cause) = doubted.get(&at)?;
@@ -126,7 +128,12 @@ impl Verdict {
                     Cause::NewVersion
                 }
                 Likeness::Alike | Likeness::Firm => Cause::SimilarRow,
-                _ if kinship.is_echo || kinship.is_namesake => Cause::SimilarRow,
+                _ if kinship.is_echo
+                    || kinship.is_namesake
+                    || (kinship.has_same_people && pair.is_tied) =>
+                {
+                    Cause::SimilarRow
+                }
                 _ => continue,
             };
             if cause.refuses() {
@@ -166,11 +173,9 @@ impl Verdict {
                     .then(|| Money::of(at, entry))
             })
         };
-        for (&other, kinship) in self
-            .kinships
-            .iter()
-            .filter(|(other, it)| it.is_version && rows.files[**other].replaced_by.is_none())
-        {
+        for (&other, kinship) in self.kinships.iter().filter(|(other, it)| {
+            it.is_version && !it.is_part && rows.files[**other].replaced_by.is_none()
+        }) {
             let earlier = &rows.files[other];
             let days = if kinship.is_whole { earlier.days } else { own.days };
             let is_missing = |at| {
@@ -205,19 +210,32 @@ impl Verdict {
                 file: other,
                 cause: Cause::ReadDifferently,
             }));
+        } else if let Some(other) = rows
+            .files_with_same_bytes(file)
+            .into_iter()
+            .find(|&other| own.days.1 < rows.files[other].days.0 && !rows.is_workbook(file))
+        {
+            let first = left_in(own.days, &|_| true)?.into_iter().next();
+            self.flags.extend(first.map(|new| Flag {
+                new,
+                old: None,
+                file: other,
+                cause: Cause::MovedBack,
+            }));
         }
         Ok(())
     }
 }
 
 impl Rows<'_> {
+    /// If it is, the same bytes may have given another sheet's rows.
+    fn is_workbook(&self, file: usize) -> bool {
+        self.files[file].id.is_some_and(|id| self.stage.origins.workbooks.contains(&id.source))
+    }
+
     /// An earlier file that had these very bytes and this mapping, and so can only have had these rows.
     fn read_the_same_way(&self, file: usize) -> Option<usize> {
-        let source = self.files[file].id?.source;
-        if self.stage.origins.workbooks.contains(&source) {
-            // It may be another sheet.
-            return None;
-        }
+        let source = self.files[file].id.filter(|_| !self.is_workbook(file))?.source;
         self.files_with_same_bytes(file).into_iter().find(|&other| {
             let earlier = &self.files[other];
             let Some(id) =
@@ -233,7 +251,7 @@ impl Rows<'_> {
                     .blocks
                     .iter()
                     .flat_map(|&block| self.all_of(block))
-                    .any(|at| self.standing(at) == Standing::Stands)
+                    .all(|at| self.standing(at) == Standing::Stands)
         })
     }
 }

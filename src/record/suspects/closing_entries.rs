@@ -8,7 +8,10 @@ use crate::error::Result;
 use crate::event::{EntrySpan, Kind, Total, keyword, slug};
 use crate::money::{amount, dollars};
 
-const CLOSING_WORDS: [&str; 9] = [
+const CLOSING_WORDS: [&str; 12] = [
+    "tofundbalance",
+    "tonetposition",
+    "toretainedearnings",
     "closingentr",
     "closingjournal",
     "yearendclos",
@@ -41,7 +44,7 @@ impl Review<'_> {
             .collect();
         // By kind, day and category (or none, for all): what the year came to before that day's entries emptied it.
         let mut emptied: BTreeMap<(Kind, Date, Option<String>), i128> = BTreeMap::new();
-        for &(kind, date) in days.iter().filter(|day| is_at_close(day.1)) {
+        for &(kind, date) in days.iter().filter(|day| calendar.is_year_end(day.1)) {
             let start = calendar.start(calendar.year_of(calendar.close_of(date)));
             let recorded = self.fund.totals(kind, start, date).map(|posted| &posted.total);
             let new = flows()
@@ -54,7 +57,10 @@ impl Review<'_> {
                         (*year + cents, *before + if key.date < date { *cents } else { 0 });
                 }
             }
-            let zeroed = sums.into_iter().filter(|(_, (year, before))| *year == 0 && *before != 0);
+            let zeroed = sums.into_iter().filter(|(_, (year, before))| {
+                (*year == 0 && *before != 0)
+                    || (kind != Kind::InvestmentIncome && *year < 0 && *before > 0)
+            });
             emptied.extend(zeroed.map(|(category, (_, before))| ((kind, date, category), before)));
         }
         let mut found = Vec::new();
@@ -73,8 +79,8 @@ impl Review<'_> {
                 }
                 let is_opposite = |category| emptied.get(&(entry.kind, entry.date, category)).is_some_and(|before| (*before < 0) != (entry.cents < 0));
                 let effect = match is_opposite(None) || is_opposite(Some(slug(entry.category))) {
-                    true => "brings the year's total to nothing",
-                    false if entry.cents < 0 && says_closing(entry.memo) => "says so, and lowers the year's total",
+                    true => "brings the year's total to nothing, or less",
+                    false if entry.cents < 0 && (says_closing(entry.memo) || says_closing(entry.reference)) => "says so, and lowers the year's total",
                     false => return,
                 };
                 found.push((row, format!(

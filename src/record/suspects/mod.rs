@@ -44,11 +44,13 @@ pub(super) enum Cause {
     ReadDifferently,
     SimilarRow,
     EqualRow,
+    SecondTime,
+    MovedBack,
 }
 
 impl Cause {
     pub fn refuses(self) -> bool {
-        !matches!(self, Self::SimilarRow | Self::EqualRow)
+        !matches!(self, Self::SimilarRow | Self::EqualRow | Self::SecondTime | Self::MovedBack)
     }
 
     pub fn reason(self) -> &'static str {
@@ -61,6 +63,10 @@ impl Cause {
             Self::TakenOut => "was taken out when a later version of its file was recorded",
             Self::ReadDifferently => "was not read so when this very file was recorded",
             Self::SimilarRow => "is much like an earlier row, and may be the same money",
+            Self::SecondTime => "is in this file once more than the ledger holds it",
+            Self::MovedBack => {
+                "starts a file that was recorded before, byte for byte, under later dates"
+            }
             Self::EqualRow => "equals a row of another file, which seems to be about other money",
         }
     }
@@ -158,7 +164,7 @@ impl<'a> Review<'a> {
             .origins
             .doubts
             .iter()
-            .map(|(source, doubt)| ((Some(*source), doubt.line), doubt))
+            .map(|(source, doubt)| ((Some(*source), doubt.problem.line), doubt))
             .collect();
         let mut found = Vec::new();
         for block in self.new_blocks() {
@@ -173,12 +179,12 @@ impl<'a> Review<'a> {
             }
         }
         for (row, doubt) in found {
-            self.add(
-                row,
-                None,
-                format!("{}; if the row is right as it is, add `--accept-suspects`", doubt.message),
-                true,
-            );
+            let remedy = if doubt.refuses {
+                "; if the row is right as it is, add `--accept-suspects`"
+            } else {
+                ""
+            };
+            self.add(row, None, format!("{}{remedy}", doubt.problem.message), doubt.refuses);
         }
         Ok(())
     }

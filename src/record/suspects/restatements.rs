@@ -88,8 +88,9 @@ impl Review<'_> {
             if is_promise {
                 others.retain(|other| {
                     other.slug == posted.slug
-                        && other.total.cents == posted.total.cents
                         && other.total.cents != 0
+                        && 4 * (other.total.cents - posted.total.cents).abs()
+                            <= other.total.cents.abs()
                 });
             } else if recorded().any(|other| other.commit == commit) {
                 // This commit reverses a value here, so the user knows of them.
@@ -104,7 +105,7 @@ impl Review<'_> {
                 self.name(
                     row,
                     Some(like),
-                    format!("{stated} equals that of {at} for the same year, and is added to it"),
+                    format!("{stated} is much the same as that of {at} for the same year, and is added to it"),
                 );
                 continue;
             }

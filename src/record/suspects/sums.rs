@@ -82,6 +82,54 @@ impl Review<'_> {
         if commit == self.commit() { self.new.index() } else { self.history.index(commit) }
     }
 
+    /// A new file's rows of one day that add up to another file's, as when each is split in two or all are posted at month's end.
+    fn equal_sums(
+        &self,
+        by_amount: &HashMap<(Kind, i128), Vec<Sum>>,
+    ) -> Vec<(NewRow, EventId, String)> {
+        let (commit, mut found) = (self.commit(), BTreeMap::new());
+        let doubted: BTreeSet<EventId> =
+            self.findings.suspects.iter().map(|suspect| suspect.event).collect();
+        for (&(kind, cents), sums) in by_amount {
+            // Flat rates make equal sums of equal numbers of people.
+            let is_new = |sum: &&Sum| {
+                sum.id.commit == commit
+                    && sum.days.0 == sum.days.1
+                    && cents % i128::from(sum.count) != 0
+                    && !doubted.contains(&sum.id)
+            };
+            for new in sums.iter().filter(is_new) {
+                let is_near = |old: &Sum| {
+                    if old.days.0 == old.days.1 {
+                        old.days.0.days_since(new.days.0).abs() <= POSTING_DAYS
+                            && old.count != new.count
+                    } else {
+                        old.may_be_posted_on(new.days.0)
+                    }
+                };
+                let Some(old) = sums.iter().find(|old| {
+                    old.id < new.id
+                        && (old.id.commit, old.source) != (commit, new.source)
+                        && is_near(old)
+                }) else {
+                    continue;
+                };
+                let (total, at) =
+                    (amount(dollars(cents)), self.place(old.id, old.source, old.line));
+                let reason = format!(
+                    "starts {} of {kind} that add up to {total}, as the {} from {at} on do, and may be the same money",
+                    counted(new.count, "row"),
+                    old.count
+                );
+                found.insert(
+                    new.id,
+                    (NewRow { id: new.id, source: new.source, line: new.line }, old.id, reason),
+                );
+            }
+        }
+        found.into_values().collect()
+    }
+
     pub(super) fn find_sums(&mut self) -> Result<()> {
         let (commit, fund) = (self.commit(), self.fund);
         let new = || self.new.index().totals.iter().filter(|total| total.key.kind.is_flow());
@@ -118,13 +166,14 @@ impl Review<'_> {
                 by_amount.entry((kind, sum.cents)).or_default().push(sum);
             }
         }
+        let mut found = self.equal_sums(&by_amount);
         let has_new_sums = by_amount.values().flatten().any(|sum| sum.id.commit == commit);
         let commits: BTreeSet<u64> = files
             .iter()
             .map(|file| file.0)
             .filter(|it| !by_amount.is_empty() && (has_new_sums || *it == commit))
             .collect();
-        let mut found = Vec::new();
+
         for block in commits.into_iter().flat_map(|it| BlockAt::all_of(it, self.index_of(it))) {
             let origin = (block.commit, block.info.source);
             let is_near = |span: &&EntrySpan| {

@@ -152,3 +152,29 @@ fn a_control_total_counts_the_rows_that_are_held_too() {
     office.sh("append plan.toml --expect-total 5").exits(2).says("no money events");
     office.sh("append b.csv --expect-total $1,234.50").is_quiet();
 }
+
+#[test]
+fn a_row_with_no_member_that_outweighs_or_sums_the_others_is_refused() {
+    for rows in [
+        ",All,700,\n1,A,400,\n2,B,300,\n",
+        "1,A,400,\n2,B,300,\n,Last payroll,690,\n",
+        "1,A,400.10,\n2,B,300.25,\n9999,Company,700.35,\n",
+    ] {
+        append(REGISTER, &format!("No,Name,EE,ER\n{rows}"), "")
+            .1
+            .exits(2)
+            .says("--accept-suspects");
+    }
+    let (office, run) = append(
+        REGISTER,
+        "No,Name,EE,ER\n1,A,400,\n,Police,400,\n2,B,30,\n3,C,20,\n,Fire,50,\n,Company,450,\n",
+        "",
+    );
+    run.exits(0);
+    office.totals("member_contribution", "450");
+    append(LEDGER, &ledger("2021-01-15,51,Pensions,1,200.50"), "").1.exits(2).says("\"1,200.50\"");
+    append(REGISTER, "Pay date 02/28/2021\nNo,Name,EE,ER\n1,A,400,\n", "")
+        .1
+        .exits(2)
+        .says("the title says");
+}

@@ -108,7 +108,7 @@ fn accepting_records_the_suspect_rows_and_still_skips_the_held() {
 
 #[test]
 fn another_employers_equal_row_is_listed_until_it_is_settled() {
-    for settle in ["accept E2.3", "accept --commit 2", "reverse E2.3", "reverse E2.1"] {
+    for settle in ["accept E2.3", "accept --commit 2", "reverse E2.3"] {
         let office = Office::with(PLAN, OPENING);
         office.write_rows("police.csv", "2020-06-05,refund,,250\n2020-06-05,refund,,310");
         office.write_rows("fire.csv", "2020-06-05,refund,,250\n2020-06-05,refund,,415");
@@ -246,4 +246,47 @@ fn a_file_read_another_way_is_not_recorded_again() {
     office.write_rows("a.csv", "01/03/2021,refund,,5");
     office.sh("append a.csv --date-order mdy").is_quiet();
     office.sh("append a.csv --date-order dmy").exits(2).says("--replaces a.csv");
+}
+
+#[test]
+fn the_same_people_with_every_amount_changed_are_not_doubled_in_silence() {
+    let office = january();
+    let raised = JANUARY.replace("000,,", "050,,");
+    office
+        .append_rows("a.csv", &raised.replace("service", "Pensions"))
+        .exits(2)
+        .says("new version of jan.csv");
+    for rows in [
+        raised.replace("01-31", "02-01"),
+        JANUARY.replace("service,", "service,-"),
+        JANUARY.repeat(2),
+    ] {
+        office.write_rows("a.csv", &rows);
+        office.sh("append a.csv --dry-run").exits(0).says("3 rows may count money twice");
+    }
+    office
+        .append_rows("health.csv", &JANUARY.replace("service", "health").replace("000,,", "7,,"))
+        .is_quiet();
+}
+
+#[test]
+fn rows_split_in_two_are_named_by_their_sum() {
+    let office = Office::with(PLAN, OPENING);
+    office
+        .append_rows("a.csv", "2021-01-31,refund,,100.01,,1\n2021-01-31,refund,,200,,2")
+        .is_quiet();
+    let split = "2021-01-31,refund,a,40,,1\n2021-01-31,refund,b,60.01,,1\n2021-01-31,refund,a,90,,2\n2021-01-31,refund,b,110,,2";
+    office
+        .append_rows("b.csv", split)
+        .exits(0)
+        .says("b.csv:2: starts 4 rows of refund that add up to 300.01");
+}
+
+#[test]
+fn a_reissue_and_a_ref_that_is_only_a_word_raise_no_alarm() {
+    let office = Office::with(PLAN, OPENING);
+    office
+        .append_rows("a.csv", "2021-03-01,refund,,700,,A,C1\n2021-03-01,expense,,9,,,ACH")
+        .is_quiet();
+    office.append_rows("b.csv", "2021-03-03,refund,,-700,,A,C1\n2021-03-03,refund,,700,,A,C2\n2021-04-01,expense,,8,,,ACH").is_quiet();
 }

@@ -121,3 +121,31 @@ fn stated_values_a_plan_and_a_census_have_versions_too() {
     );
     office.sh("verify").exits(0);
 }
+
+#[test]
+fn a_single_correction_is_part_of_its_file() {
+    let corrected = JANUARY.replace("1000", "111");
+    for (version, total) in [
+        (corrected.replace("01-31", "01-15"), "5111"),
+        (corrected.split_once('\n').unwrap().1.into(), "5000"),
+        (JANUARY.into(), "6000"),
+    ] {
+        let office = january();
+        office.sh("reverse E2.1 --amount 111 --reason x").exits(0);
+        office.write_rows("new.csv", &version);
+        office.sh("append new.csv --replaces jan.csv").exits(0);
+        office.totals("benefit_payment", total);
+    }
+}
+
+#[test]
+fn a_part_or_another_sort_of_file_does_not_replace_a_whole_unnoticed() {
+    let office = january();
+    office.sh("append jan.csv --replaces plan.toml").exits(2).says("cannot replace plan.toml");
+    let run = office
+        .append_rows("one.csv", "2021-01-31,benefit_payment,service,1100,,001")
+        .exits(2)
+        .says("as a correction, 100 to");
+    assert!(!run.err.contains("--replaces"));
+    office.sh("append one.csv --replaces jan.csv").exits(0).says("lacks 2 rows of jan.csv");
+}
