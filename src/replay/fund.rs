@@ -1,6 +1,7 @@
 //! A fund as it was known at one commit.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::OnceLock;
 
 use vested_ledger::{Hash, Source};
 
@@ -10,6 +11,8 @@ use crate::calendar::{Calendar, Date};
 use crate::error::{Error, Result};
 use crate::event::{BasisChange, EventId, Index, Kind, Plan, Record, SourcedRecord, slug};
 use crate::plan::Basis;
+
+pub(super) type ByCategory = BTreeMap<(Kind, String), Vec<(Date, usize)>>;
 
 /// Something recorded, and where it came from.
 #[derive(Clone, Debug)]
@@ -43,6 +46,8 @@ pub(crate) struct Fund {
     bases: Vec<Traced<BasisChange>>,
     acceptances: Vec<Traced<Vec<EventId>>>,
     pub(super) totals: BTreeMap<(Kind, Date), Vec<PostedTotal>>,
+    /// By kind, category and date, the places in `totals`. Made when first needed, and dropped when they change.
+    pub(super) by_category: OnceLock<ByCategory>,
     sources: BTreeMap<u64, Vec<String>>,
 }
 
@@ -62,6 +67,7 @@ impl Fund {
             bases: Vec::new(),
             acceptances: Vec::new(),
             totals: BTreeMap::new(),
+            by_category: OnceLock::new(),
             sources: BTreeMap::new(),
         }
     }
@@ -69,6 +75,7 @@ impl Fund {
     pub fn apply_index(&mut self, commit: u64, sources: &[Source], index: &Index) {
         self.sources.insert(commit, sources.iter().map(|source| source.name.clone()).collect());
         self.census.apply(commit, index);
+        self.by_category.take();
         for (position, block) in index.blocks.iter().enumerate() {
             if block.span().is_some_and(|span| span.kinds & Kind::EmployerContribution.bit() != 0) {
                 self.contribution_blocks.push((commit, position));
@@ -156,7 +163,7 @@ impl Fund {
     pub fn projected_from(&self, date: Date) -> Self {
         let (mut fund, calendar) = (self.clone(), self.calendar());
         fund.totals.retain(|&(kind, dated), _| calendar.effective(kind, dated) <= date);
-        Self { projected_after: Some(date), ..fund }
+        Self { projected_after: Some(date), by_category: OnceLock::new(), ..fund }
     }
 
     pub fn forget_bases(&mut self) {

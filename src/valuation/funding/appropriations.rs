@@ -81,7 +81,8 @@ pub(in crate::valuation) fn exhibit(exhibits: &ExhibitBuilder<'_>) -> Exhibit {
     if let Some(first) = years.first() {
         layout.note(format!(
             "A shortfall is the recommended contribution, or the appropriation where the ledger has none, less what was paid. Each \
-             earns the assumed return from the end of its year. The ledger shows none before fiscal {first}."
+             earns the assumed return from the end of its year. A later recommendation asks again for part of an earlier shortfall, \
+             so their sum is not a debt. The ledger shows none before fiscal {first}."
         ));
     }
     layout.finish()

@@ -161,6 +161,7 @@ impl Story<'_> {
 
     /// Largest first.
     pub(super) fn causes(&self) -> Sentence {
+        self.now(self.measures().0)?;
         let known = if self.is_on_gasb67() { &GASB67_CAUSES[..] } else { &FUNDING_CAUSES };
         let mut causes: Vec<_> = known
             .iter()

@@ -135,7 +135,9 @@ impl Story<'_> {
             .next()
             .filter(|(_, fig)| *fig != whole.fig)?;
         Some(say(
-            &format!("With interest, what it has left unpaid since fiscal {first} comes to @."),
+            &format!(
+                "With interest, its shortfalls since fiscal {first} add up to @. That is not owed on top of the unfunded liability, and later contributions have asked again for some of it."
+            ),
             &[whole],
         ))
     }

@@ -124,6 +124,11 @@ impl Story<'_> {
 
     pub(super) fn members(&self) -> Sentence {
         let [active, paid] = [EMPLOYED, IN_PAYMENT].map(|row| self.now(Headcount::Count.at(row)));
-        Some(say("The plan has @ members at work, and @ who draw a pension.", &[active?, paid?]))
+        Some(match active?.value.is_zero() {
+            true => say("No member is still at work, and @ draw a pension.", &[paid?]),
+            false => {
+                say("The plan has @ members at work, and @ who draw a pension.", &[active?, paid?])
+            }
+        })
     }
 }
