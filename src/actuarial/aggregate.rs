@@ -8,10 +8,10 @@ use rayon::prelude::*;
 use rust_decimal::prelude::ToPrimitive;
 
 use super::career::{Career, Class, Record};
-use super::cells::PensionerCohort;
+use super::cells::{Assumed, PensionerCohort};
 use super::group::Group;
 use super::model::Model;
-use super::pension::{Assumed, Pension};
+use super::pension::Pension;
 use super::reach::{Reach, unreached};
 use super::results::{Liabilities, Sums};
 use super::run::Run;

@@ -64,3 +64,19 @@ pub(super) struct PensionerCohort {
     /// Counted only for the share who are assumed to be married.
     pub if_married: bool,
 }
+
+/// The assumptions that have stood in for what a record lacks.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Assumed {
+    pub marriage: bool,
+    pub start_age: bool,
+}
+
+impl Assumed {
+    pub fn or(self, other: Self) -> Self {
+        Self {
+            marriage: self.marriage || other.marriage,
+            start_age: self.start_age || other.start_age,
+        }
+    }
+}

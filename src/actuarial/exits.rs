@@ -195,8 +195,8 @@ impl<'m> Rules<'m> {
             } else {
                 source.terms.formula(starts, service)
             };
-            let end =
-                terms.end_age.or(group.rules.end_age).filter(|_| terms.pays == Pays::Allowance);
+            let is_yearly = matches!(terms.pays, Pays::Allowance | Pays::Spouse);
+            let end = terms.end_age.or(group.rules.end_age).filter(|_| is_yearly);
             let claim = Claim {
                 model: self.model,
                 group,
@@ -213,7 +213,11 @@ impl<'m> Rules<'m> {
                     &[]
                 },
                 covered: if elected > 0.0 { covered / elected } else { 0.0 },
-                account_growth: leavers.pay.with_interest(1.0, starts - age),
+                account_growth: if starts > age {
+                    leavers.pay.with_interest(1.0, starts - age)
+                } else {
+                    1.0
+                },
             };
             let scale = elected * self.loads[1] * (1.0 + terms.load.unwrap_or_default().float);
             let years = source.terms.final_years.map_or(self.final_years, |years| years.0);

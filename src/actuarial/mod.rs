@@ -30,6 +30,7 @@ mod test_life;
 mod tests;
 mod units;
 mod unvalued;
+mod walk;
 
 pub(crate) use aggregate::Aggregator;
 pub(crate) use experience::{Comparison, MemberOutcome, Source};

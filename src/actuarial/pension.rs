@@ -3,7 +3,7 @@
 use rust_decimal::Decimal;
 use rust_decimal::prelude::ToPrimitive;
 
-use super::cells::{Measure, PensionerCohort, Portion};
+use super::cells::{Assumed, Measure, PensionerCohort, Portion};
 use super::group::{Group, without_dust};
 use super::increase::Rise;
 use super::model::{Model, Partner};
@@ -12,22 +12,6 @@ use super::{Person, Role};
 use crate::money::Cents;
 use crate::plan::Sex;
 use crate::plan::rules::StartAge;
-
-/// The assumptions that have stood in for what a record lacks.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Assumed {
-    pub marriage: bool,
-    pub start_age: bool,
-}
-
-impl Assumed {
-    pub fn or(self, other: Self) -> Self {
-        Self {
-            marriage: self.marriage || other.marriage,
-            start_age: self.start_age || other.start_age,
-        }
-    }
-}
 
 /// One census row whose allowance is fixed.
 pub(super) struct Pension<'a> {

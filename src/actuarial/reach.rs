@@ -72,7 +72,7 @@ impl<'m> Reach<'m> {
         let is_cover = part.is_death_benefit() || matches!(part.kind, Kind::Reversion(..));
         let applies = [
             (Allowance::load, true),
-            (Allowance::end_age, !is_widowed),
+            (Allowance::end_age, true),
             (Allowance::increase, is_annuity),
             (Allowance::increase_kind, rises),
             (Allowance::increase_on_first, is_annuity && group.increases.cap.is_some()),
@@ -159,18 +159,38 @@ impl<'m> Reach<'m> {
         }
         let has_account = reached().any(|rule| rule.terms.depends_on_account())
             || units.all.iter().any(|unit| matches!(unit.part.kind, Kind::Account(_)));
-        self.terms(model, career, has_account);
+        let of_pay = || reached().filter(|rule| rule.terms.depends_on_pay());
+        let has_cover_of_pay = units.all.iter().any(|unit| match unit.part.kind {
+            Kind::Reversion(_, follows) => !follows,
+            kind => kind == Kind::DeathOfPay,
+        });
+        let acts =
+            |by: &Decrement| decrements.bands[*by as usize].iter().any(|it| it.is_reached.get());
+        let own = model.assumptions.conventions.timing.as_ref();
+        for by in Decrement::ALL.into_iter().filter(acts) {
+            let has_own = own.is_some_and(|own| own.0.contains_key(&by));
+            self.key(if has_own { Conventions::timing } else { Conventions::decrements });
+        }
+        let terms = &model.tier(career.class.tier).terms;
+        let idle = [
+            (Terms::pay_cap_increase, terms.pay_cap.is_none()),
+            (Terms::offset_rate, terms.contribution_rate.is_none()),
+            (Terms::refund_interest, !has_account),
+            (Terms::interest_from, !has_account || terms.refund_interest.is_none()),
+            (
+                Terms::final_years,
+                !has_cover_of_pay && of_pay().all(|it| it.terms.final_years.is_some()),
+            ),
+            (Terms::final_pay_load, !has_cover_of_pay && of_pay().next().is_none()),
+            (Terms::leavers_retire, !acts(&Decrement::Termination)),
+        ];
+        self.terms(model, career, &idle);
     }
 
-    fn terms(&mut self, model: &'m Model, career: Career, has_account: bool) {
+    /// The terms of membership and of pay, but for those that are marked `idle`.
+    fn terms(&mut self, model: &'m Model, career: Career, idle: &[(&Key, bool)]) {
         let tier = model.tier(career.class.tier);
         self.tier(model, career.class.tier);
-        let idle = [
-            (Terms::pay_cap_increase, tier.terms.pay_cap.is_none()),
-            (Terms::offset_rate, tier.terms.contribution_rate.is_none()),
-            (Terms::refund_interest, !has_account),
-            (Terms::interest_from, !has_account || tier.terms.refund_interest.is_none()),
-        ];
         for key in
             Terms::KEYS.iter().filter(|key| !idle.iter().any(|it| it.1 && it.0.name == key.name))
         {
@@ -183,7 +203,6 @@ impl<'m> Reach<'m> {
         self.keys.extend(
             Salary::KEYS.iter().map(|key| key.name).filter(|key| *key != Salary::merit.name),
         );
-        [Conventions::decrements, Conventions::timing].into_iter().for_each(|key| self.key(key));
         let mut merit = model.assumptions.salary.merit.iter().flat_map(|bands| &bands.0);
         if merit.any(|band| band.0.when.admit(&tier.name, career.sex)) {
             self.key(Salary::merit);

@@ -90,3 +90,20 @@ fn deaths_as_expected_bring_neither_gain_nor_loss() {
     let (sources, _) = losses(TABLE_L, &members);
     assert!(sources.values().all(|loss| loss.abs() <= Decimal::ONE), "{sources:?}");
 }
+
+#[test]
+fn increases_and_a_drop_that_go_as_assumed_bring_neither_gain_nor_loss() {
+    let basis = format!(
+        "{FIVE_PAYMENTS}form.banked.drop = {{ years = 3, interest = 0.05 }}
+        allowance.service = {{ increase = 0.1, increase_kind = 'simple', increase_on_first = 900 }}"
+    );
+    let member = |age, years, dollars, balance: i64| Person {
+        form: Some(0),
+        years_paid: Some(years),
+        drop_balance: Some(balance * 100),
+        ..pensioner(age, dollars)
+    };
+    let year = (Some(member(60, 1, 1_100, 1_000)), Some(member(61, 2, 1_190, 2_205)), None);
+    let (sources, whole) = losses(&basis, &[year]);
+    assert!(sources.values().chain([&whole]).all(|loss| loss.abs() <= Decimal::TWO), "{sources:?}");
+}

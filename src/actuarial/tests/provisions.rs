@@ -227,3 +227,13 @@ fn merit_increases_may_differ_by_tier() {
     assert_working(&career(merit, "0", active(50, 0, 1_000_000)), &[1.5, 1.8]);
     assert_working(&career(merit, "0", active(50, 9, 1_000_000)), &[1.1, 1.21]);
 }
+
+#[test]
+fn a_survivors_allowance_stops_at_the_same_age_whether_or_not_it_has_started() {
+    let rules = "marriage = { married = 1, husband_older = 2 }\nallowance.beneficiary.end_age = 50
+        decrement.ordinary_death.rate = 1
+        benefit.widow = { on = 'ordinary_death', pays = 'spouse', dollars = 100 }";
+    for person in [active(50, 9, 1), person("beneficiary_of_active", Role::Beneficiary, 48, 100)] {
+        assert_paid(&career(rules, "0", person), &[100.0; 2]);
+    }
+}

@@ -36,6 +36,8 @@ fn a_key_is_named_exactly_when_withdrawing_it_changes_nothing() {
         "marriage.husband_older = 3",
         "liability.unknown_sex = 'female'",
         "liability.timing = { termination = 'end-of-year' }",
+        "liability.decrements = 'mid-year'",
+        "active.final_pay_load = 0.1",
         "salary.merit_by_age = 0.01",
         "active.final_years = 3",
         "active.contribution_rate = 0.05",

@@ -77,6 +77,27 @@ fn they_are_kept_through_later_snapshots_and_changes() {
 }
 
 #[test]
+fn the_amounts_that_a_form_needs_are_read_from_the_census() {
+    let terms = "form.banked.drop = { years = 2, interest = 0.1 }
+        allowance.service = { increase = 0.1, increase_kind = 'simple' }";
+    let office = Office::new();
+    office.write("plan.toml", format!("{PLAN}{BASIS}{terms}"));
+    let heads = "date,status,sex,age,annual_amount,payment_form,retirement_date,original_amount,drop_balance,pop_up_amount";
+    office.write(
+        "census.csv",
+        format!("{heads}\n2020-06-30,service,M,70,1100,banked,2019-07-01,1100,500,1000\n"),
+    );
+    office.run(&["append", "plan.toml", "census.csv"]).exits(2).says("is less than annual_amount");
+    office.write(
+        "census.csv",
+        format!("{heads}\n2020-06-30,service,M,70,1100,banked,2019-07-01,1100,500,\n"),
+    );
+    office.run(&["append", "plan.toml", "census.csv"]).exits(0);
+    // The account and this year's deposit earn just the valuation's rate, and then 1,210 is paid.
+    assert_liability(&office, "2020-06-30", "2700");
+}
+
+#[test]
 fn a_key_for_a_class_takes_effect_or_is_named() {
     let terms = "salary.increase = 0
 active.retire_by_age = 70
