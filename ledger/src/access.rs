@@ -62,8 +62,12 @@ mod unix {
 
     /// Closes a new ledger's directory to others, and says whether it now is. One that was made
     /// for the ledger is opened to its group; one that was there keeps what its group had.
-    pub(crate) fn close_to_others(directory: &Path, is_new: bool) -> io::Result<bool> {
-        let parent = fs::metadata(crate::durable::parent_of(directory))?;
+    pub(crate) fn close_to_others(
+        directory: &Path,
+        parent: &Path,
+        is_new: bool,
+    ) -> io::Result<bool> {
+        let parent = fs::metadata(parent)?;
         if is_new && parent.mode() & GROUP == GROUP {
             // A folder that a group shares is how its members say that the ledger is theirs.
             let _ = chown(directory, None, Some(parent.gid()));
@@ -102,6 +106,6 @@ impl Access {
 }
 
 #[cfg(not(unix))]
-pub(crate) fn close_to_others(_: &Path, _: bool) -> io::Result<bool> {
+pub(crate) fn close_to_others(_: &Path, _: &Path, _: bool) -> io::Result<bool> {
     Ok(true)
 }

@@ -8,10 +8,10 @@ use tokio_postgres::error::SqlState;
 use tokio_postgres::{Config, config};
 
 use super::parameters::{malformed, named};
-use super::session::{self, Failure, Outcome, Session};
+use super::password;
+use super::session::{self, Failure, Outcome, Session, column};
 use super::target::{Server, SslMode, Target, Wanted};
 use super::tls::Connector;
-use super::{column, password};
 use crate::{Error, Options, Result};
 
 const KIND: &str =

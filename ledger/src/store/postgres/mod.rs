@@ -17,11 +17,11 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use tokio_postgres::Row;
 use tokio_postgres::error::SqlState;
-use tokio_postgres::types::{FromSql, Type};
+use tokio_postgres::types::Type;
 
 use self::connect::connect;
 pub(crate) use self::parameters::is_keywords;
-use self::session::{Failure, Parameters, Session};
+use self::session::{Failure, Parameters, Session, column};
 use self::tables::Placement;
 pub(crate) use self::target::Target;
 use super::{Feed, Head, RecordVisitor, Store};
@@ -45,11 +45,6 @@ pub(crate) struct PostgresStore {
     target: Target,
     options: Options,
     session: Mutex<Arc<Session>>,
-}
-
-/// A column's value, or `None` if someone has emptied it or changed its type.
-fn column<'a, T: FromSql<'a>>(row: &'a Row, index: usize) -> Option<T> {
-    row.try_get(index).ok()
 }
 
 fn number_in(row: &Row, index: usize) -> Option<u64> {

@@ -10,7 +10,7 @@ use std::time::Duration;
 
 use tokio::runtime::Runtime;
 use tokio_postgres::error::{Severity, SqlState};
-use tokio_postgres::types::{ToSql, Type};
+use tokio_postgres::types::{FromSql, ToSql, Type};
 use tokio_postgres::{AsyncMessage, Client, Config, Row};
 
 use super::tls::Connector;
@@ -19,6 +19,11 @@ use super::tls::Connector;
 pub(super) const LONGEST_WAIT: Duration = Duration::from_secs(20 * 86_400);
 
 pub(super) type Parameters<'a> = [(&'a (dyn ToSql + Sync), Type)];
+
+/// A column's value, or `None` if someone has emptied it or changed its type.
+pub(super) fn column<'a, T: FromSql<'a>>(row: &'a Row, index: usize) -> Option<T> {
+    row.try_get(index).ok()
+}
 
 pub(super) enum Failure {
     Client(tokio_postgres::Error),

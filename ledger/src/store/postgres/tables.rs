@@ -1,8 +1,8 @@
 //! Which schema's tables are the ledger's. The usual search path starts with a user's own schema,
 //! so two users with one URL could otherwise keep two ledgers and never know.
 
-use super::session::{Outcome, Session};
-use super::{Target, column};
+use super::session::{Outcome, Session, column};
+use super::target::Target;
 
 /// The catalog lists a table whatever the user's rights to it.
 const SCHEMAS: &str = "

@@ -6,8 +6,8 @@ use std::time::Duration;
 use tokio_postgres::error::SqlState;
 use tokio_postgres::types::Type;
 
-use super::session::{Failure, LONGEST_WAIT, Outcome, Session};
-use super::{PostgresStore, column, hash_in};
+use super::session::{Failure, LONGEST_WAIT, Outcome, Session, column};
+use super::{PostgresStore, hash_in};
 use crate::store::{Feed, Head, Item, Store};
 use crate::{Error, Result};
 

@@ -10,6 +10,7 @@ mod manifest;
 mod pool;
 mod series;
 mod strays;
+mod unlisted;
 mod volume;
 mod write;
 
@@ -83,7 +84,7 @@ impl SledStore {
             let reason = format!("the HEAD file {fault}; its spare ends at commit {last}");
             Damage::new(last.saturating_add(1), reason)
         });
-        let damage = strays::beyond_a_crash(&self.directory, &listing, manifest.head).or(damage);
+        let damage = unlisted::beyond_a_crash(&self.directory, &listing, manifest.head).or(damage);
         Ok(Loaded { manifest: Arc::clone(current.insert(Arc::new(manifest))), listing, damage })
     }
 

@@ -10,9 +10,9 @@ use super::listing::{Listing, Named, UNFINISHED};
 use super::lock::{LOCK, Lock};
 use super::manifest::{HEAD, Manifest, SPARE, Series};
 use super::series::SeriesWriter;
-use super::strays::discard;
+use super::unlisted::discard;
 use crate::access::{Access, close_to_others};
-use crate::durable::{create_directories, names_in, sync_directory};
+use crate::durable::{create_directories, names_in, parent_of, sync_directory};
 use crate::error::At;
 use crate::store::{Feed, Head, Item};
 use crate::{Error, Options, Result};
@@ -51,7 +51,7 @@ fn start(
     to: Head,
     feed: &mut Feed<'_>,
 ) -> Result<Manifest> {
-    if !close_to_others(directory, is_new).at(directory)? {
+    if !close_to_others(directory, parent_of(directory), is_new).at(directory)? {
         (options.notify)(&format!(
             "warning: every user of this computer can open {}, and that could not be changed. A \
              ledger holds people's pay and birth dates",
