@@ -37,6 +37,7 @@ mod render;
 mod replay;
 mod review;
 mod valuation;
+mod web;
 
 pub use api::{Appended, Ledger};
 pub use calendar::Date;

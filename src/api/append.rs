@@ -74,6 +74,15 @@ impl AppendRequest {
 
     /// Records what is new, or reports every fault and records nothing.
     pub fn run(&self, ledger: &mut Ledger) -> Result<Recorded> {
+        self.record(ledger, false)
+    }
+
+    /// For files that were sent from elsewhere: a plan among them can name only the files beside it.
+    pub(crate) fn run_on_uploads(&self, ledger: &mut Ledger) -> Result<Recorded> {
+        self.record(ledger, true)
+    }
+
+    fn record(&self, ledger: &mut Ledger, is_confined: bool) -> Result<Recorded> {
         let read = self.reading.event_reader(ledger)?;
         if self.allow_duplicates && !self.replaces.is_empty() {
             return Err(Error::refused(
@@ -86,8 +95,9 @@ impl AppendRequest {
             replaces: self.replaces.clone(),
             control_total: self.expect_total.map(parse::cents).transpose()?,
         };
-        let (inputs, info) =
+        let (mut inputs, info) =
             (ledger.inputs(&self.files)?, commit_info(&self.author, &self.message, self.dry_run));
+        inputs.iter_mut().for_each(|input| input.is_confined = is_confined);
         let outcome = record::append(&mut ledger.history, &inputs, &options, &info)?;
         Ok(Recorded::of(outcome, ledger, &info))
     }

@@ -5,7 +5,7 @@ use rust_decimal::Decimal;
 use super::builder::{known_at_setter, setters};
 use super::{Ledger, Revision, parse};
 use crate::calendar::Date;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::event::{EventId, Kind, slug};
 use crate::history::Filter;
 use crate::replay::Fund;
@@ -101,6 +101,7 @@ impl EventsRequest {
             employer: self.employer.as_deref().map(slug),
             commit: commit.transpose()?,
             id: self.id,
+            after: None,
             calendar: fund.calendar(),
         };
         Ok(EventListing { ledger, fund, filter })
@@ -127,6 +128,17 @@ impl EventListing<'_> {
     /// last date, the fiscal year and the employer count.
     pub fn employer_dues(&self) -> Result<Vec<EmployerDue>> {
         review::employer_dues(&self.ledger.history, &self.fund, &self.filter)
+    }
+
+    /// The first `most` that were recorded after an event. No block before it is read.
+    pub(crate) fn page(&self, after: Option<EventId>, most: usize) -> Result<Vec<ListedEvent>> {
+        let mut page = Vec::new();
+        let scanned = self.scan(&Filter { after, ..self.filter.clone() }, |event| {
+            page.push(event);
+            // Only an error stops a scan.
+            if page.len() < most { Ok(()) } else { Err(Error::refused("the page is full")) }
+        });
+        if page.len() < most { scanned.map(|()| page) } else { Ok(page) }
     }
 
     fn scan(

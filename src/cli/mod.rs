@@ -25,6 +25,7 @@ mod reconcile;
 mod request;
 mod restore;
 mod reverse;
+mod serve;
 mod statement;
 mod status;
 mod templates;
@@ -63,6 +64,8 @@ struct Cli {
 enum Command {
     /// Build two real funds, value one, and say what to try next
     Demo(demo::Args),
+    /// Open the books in a browser
+    Serve(serve::Args),
     /// Create an empty ledger
     Init(init::Args),
     /// Write blank plan, event, census and mapping files to fill in
@@ -125,6 +128,7 @@ fn parse() -> Result<Cli> {
 fn dispatch(Cli { location, command }: Cli) -> Result<Status> {
     match command {
         Command::Demo(args) => demo::run(&location, args),
+        Command::Serve(args) => serve::run(&location, args),
         Command::Init(args) => init::run(&location, args),
         Command::Append(args) => append::run(&location, args),
         Command::Value(args) => value::run(&location, args),

@@ -33,6 +33,8 @@ pub(crate) struct Filter {
     pub employer: Option<String>,
     pub commit: Option<u64>,
     pub id: Option<EventId>,
+    /// Only the events recorded after this one.
+    pub after: Option<EventId>,
     /// Settles the fiscal year of events that state none.
     pub calendar: Calendar,
 }
@@ -141,6 +143,7 @@ impl Filter {
     fn may_match(&self, block: &BlockAt<'_>) -> bool {
         self.commit.is_none_or(|commit| commit == block.commit)
             && self.id.is_none_or(|id| block.holds(id))
+            && self.after.is_none_or(|id| block.holds(id) || block.event_id(0) > id)
             && match &block.info.content {
                 Content::Entries(span) => self.takes_span(span),
                 Content::Census(span) => self.takes_census_span(span),
@@ -198,7 +201,8 @@ impl History {
                 let source = self.source_name(block);
                 let mut emit = |position, row, event: Event<'_>| {
                     let id = block.event_id(position);
-                    let wanted = filter.id.is_none_or(|wanted| wanted == id);
+                    let wanted =
+                        filter.id.is_none_or(|wanted| wanted == id) && Some(id) > filter.after;
                     if wanted { visit(&Found { id, source, row, event }) } else { Ok(()) }
                 };
                 match unpacked? {

@@ -25,6 +25,8 @@ pub(crate) struct Input {
     /// Plain BLAKE3 of the bytes, as `b3sum` prints it.
     pub hash: Hash,
     pub(super) observer: Observer,
+    /// Whether the files that it names are sought only beside it, whatever folders it gives.
+    pub is_confined: bool,
     directory: PathBuf,
     content: Arc<Content>,
 }
@@ -98,6 +100,7 @@ impl Input {
             name,
             hash: (*hasher.finalize().as_bytes()).into(),
             observer: observer.clone(),
+            is_confined: false,
             directory,
             content,
         })
@@ -111,6 +114,7 @@ impl Input {
             name: name.into(),
             hash: (*blake3::hash(bytes).as_bytes()).into(),
             observer: Observer::default(),
+            is_confined: false,
             directory: PathBuf::new(),
             content: Content::new(storage, bytes.len() as u64, bytes.is_ascii(), head),
         }
@@ -118,7 +122,9 @@ impl Input {
 
     /// A path that this file names, which is relative to its own directory.
     pub fn sibling(&self, relative: &str) -> PathBuf {
-        self.directory.join(relative.replace('\\', "/"))
+        let path = PathBuf::from(relative.replace('\\', "/"));
+        let name = Path::new(path.file_name().unwrap_or_default());
+        self.directory.join(if self.is_confined { name } else { &path })
     }
 
     pub(super) fn content(&self) -> &Content {

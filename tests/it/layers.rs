@@ -7,8 +7,9 @@ use syn::visit::{self, Visit};
 use syn::{Item, UseTree, Visibility};
 
 /// From the top. Each may import only those after it.
-const LAYERS: [&str; 19] = [
+const LAYERS: [&str; 20] = [
     "cli",
+    "web",
     "render",
     "api",
     "review",
@@ -180,16 +181,17 @@ fn no_files_import_each_other() {
 }
 
 #[test]
-fn the_command_line_names_only_the_library_and_no_other_part_knows_a_terminal() {
+fn the_command_line_and_the_browser_name_only_the_library_and_no_other_part_knows_a_terminal() {
     let found = Crate::read("src");
     let mut faults = Vec::new();
     for (name, module) in found.0.iter().filter(|(name, _)| !name.is_empty()) {
         for path in module.uses.iter().chain(module.reexports.values()) {
             let is_wrong = match (name[0].as_str(), path[0].as_str()) {
-                ("cli", "crate") => {
-                    path.get(1).is_some_and(|it| LAYERS[3..].contains(&it.as_str()))
+                ("cli" | "web", "crate") => {
+                    path.get(1).is_some_and(|it| LAYERS[4..].contains(&it.as_str()))
                 }
-                ("cli", other) => other == "vested_ledger",
+                ("cli" | "web", "vested_ledger") => true,
+                ("cli", _) => false,
                 (_, other) => ["clap", "clap_complete", "indicatif"].contains(&other),
             };
             faults

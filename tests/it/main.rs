@@ -20,6 +20,7 @@ mod published;
 mod reading;
 mod reconcile;
 mod reports;
+mod serving;
 mod snapshots;
 mod tracing;
 mod valuing;

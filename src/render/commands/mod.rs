@@ -1,6 +1,7 @@
 //! Each command's result as a report.
 
 mod bank_proof;
+pub(crate) mod browser;
 pub(crate) mod census;
 pub(crate) mod check;
 pub(crate) mod diff;
