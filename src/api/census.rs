@@ -13,6 +13,7 @@ pub(crate) enum CensusTable {
     Sex,
     Actives,
     Retirees,
+    AtRetirement,
     Movements,
     Missing,
     Age,
@@ -38,6 +39,8 @@ pub(crate) struct CensusReport {
     pub previous: Option<Headcounts>,
     /// Unless only tables that come from the indexes were asked for.
     pub statistics: Option<CensusStatistics>,
+    /// What a reader must be told, if the census is an estimate.
+    pub caveat: Option<String>,
 }
 
 impl CensusRequest {
@@ -81,6 +84,7 @@ impl CensusRequest {
             now,
             previous: fund.headcounts(from),
             statistics,
+            caveat: fund.basis_at(to)?.census.notice(),
             fund,
         })
     }

@@ -5,6 +5,7 @@ use serde::Serialize;
 use crate::calendar::Date;
 use crate::event::{EventId, Selection};
 use crate::money;
+use crate::plan::keys::CensusSource;
 use crate::replay::{Fund, PostedTotal};
 use crate::valuation::{COMPUTED_NOTICE, Valuation};
 
@@ -25,7 +26,9 @@ pub(super) fn alerts(valuation: &Valuation) -> Vec<Alert> {
     });
     let kind = if valuation.is_interim() { "Interim" } else { "Note" };
     let notices = valuation.notices.iter().map(|notice| {
-        alert(if notice.starts_with(COMPUTED_NOTICE) { "Computed" } else { kind }, notice.clone())
+        let kinds = [(COMPUTED_NOTICE, "Computed"), (CensusSource::ESTIMATED, "Estimated")];
+        let own = kinds.into_iter().find(|(start, _)| notice.starts_with(start));
+        alert(own.map_or(kind, |(_, kind)| kind), notice.clone())
     });
     breaks.chain(what_if).chain(notices).collect()
 }

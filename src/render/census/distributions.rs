@@ -2,24 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::bands::{Bands, UNKNOWN};
 use super::{CensusTables, both};
 use crate::census::{CensusStatistics, Class};
 use crate::event::{Sex, Status, status_label};
 use crate::render::{Datum, Table};
 use crate::replay::{Headcounts, Heads};
-
-/// The first year of the band that holds `years`. Those unknown sort last.
-fn band_of(years: Option<i32>, width: i32) -> i32 {
-    years.map_or(i32::MAX, |years| years.div_euclid(width) * width)
-}
-
-fn band_name(first: i32, width: i32) -> String {
-    match (first, width) {
-        (i32::MAX, _) => "unknown".into(),
-        (_, 1) => first.to_string(),
-        _ => format!("{first} to {}", first + width - 1),
-    }
-}
 
 impl CensusTables<'_> {
     pub fn by_sex(&self, now: &Headcounts) -> Table {
@@ -30,7 +18,7 @@ impl CensusTables<'_> {
                 [sex_place(*sex)]
             .add(heads.count, heads.cents);
         }
-        let mut table = sex_table("by_sex", "Members by sex", &["status"]);
+        let mut table = self.sex_table("by_sex", "Members by sex", &["status"]);
         table.rows = lines
             .into_iter()
             .map(|((.., name), sexes)| sex_row([self.name(name)], sexes))
@@ -38,17 +26,26 @@ impl CensusTables<'_> {
         table
     }
 
+    pub fn by_age(&self, statistics: &CensusStatistics) -> Vec<Table> {
+        self.distribution(statistics, ("age", &self.banding.age), |_| true, |class| class.age)
+    }
+
+    pub fn by_service(&self, statistics: &CensusStatistics) -> Vec<Table> {
+        let axis = ("service", &self.banding.service);
+        self.distribution(statistics, axis, Status::is_employed, |class| class.service)
+    }
+
     /// By status and by age or service, as `years` picks. Text has a table for each status.
-    pub fn distribution(
+    fn distribution(
         &self,
         statistics: &CensusStatistics,
-        what: &str,
+        (what, banding): (&str, &Option<Bands>),
         takes: fn(Status) -> bool,
         years: fn(&Class) -> Option<i32>,
     ) -> Vec<Table> {
-        let width = self.band.unwrap_or(if self.is_text() { 5 } else { 1 });
+        let banding = banding.clone().unwrap_or(Bands::Every(if self.is_text() { 5 } else { 1 }));
         let id = format!("by_{what}");
-        let mut whole = sex_table(&id, &format!("Members by {what}"), &["status", what]);
+        let mut whole = self.sex_table(&id, &format!("Members by {what}"), &["status", what]);
         let mut apart = Vec::new();
         for (status, name, _) in self.statuses().into_iter().filter(|status| takes(status.2)) {
             let (mut bands, mut total) = (BTreeMap::new(), [Heads::default(); 3]);
@@ -56,21 +53,21 @@ impl CensusTables<'_> {
                 statistics.classes.iter().filter(|(class, _)| class.status == status)
             {
                 for sexes in [
-                    bands.entry(band_of(years(class), width)).or_insert([Heads::default(); 3]),
+                    bands.entry(banding.of(years(class))).or_insert([Heads::default(); 3]),
                     &mut total,
                 ] {
                     sexes[sex_place(class.sex)].add(heads.count, heads.cents);
                 }
             }
             let rows =
-                bands.iter().map(|(first, sexes)| (Datum::Text(band_name(*first, width)), *sexes));
+                bands.iter().map(|(first, sexes)| (Datum::Text(banding.name(*first)), *sexes));
             if !self.is_text() {
                 whole
                     .rows
                     .extend(rows.map(|(band, sexes)| sex_row([self.name(name), band], sexes)));
-            } else if bands.keys().any(|&first| first != i32::MAX) {
+            } else if bands.keys().any(|&first| first != UNKNOWN) {
                 let mut table =
-                    sex_table(&id, &format!("{}, by {what}", status_label(name)), &[what]);
+                    self.sex_table(&id, &format!("{}, by {what}", status_label(name)), &[what]);
                 table.rows = rows
                     .chain([(self.name("total"), total)])
                     .map(|(band, sexes)| sex_row([band], sexes))
@@ -82,29 +79,28 @@ impl CensusTables<'_> {
     }
 
     pub fn age_and_service(&self, statistics: &CensusStatistics) -> Table {
-        const TOTAL: i32 = i32::MAX - 1;
-        let (id, title, width) = (
-            "by_age_and_service",
-            "Active members by age and years of service",
-            self.band.unwrap_or(5),
-        );
+        const TOTAL: i32 = UNKNOWN - 1;
+        let (id, title) = ("by_age_and_service", "Active members by age and years of service");
+        let [by_age, by_service] = [&self.banding.age, &self.banding.service]
+            .map(|bands| bands.clone().unwrap_or(Bands::Every(5)));
         let mut cells: BTreeMap<(i32, i32), Heads> = BTreeMap::new();
         for (class, heads) in statistics
             .classes
             .iter()
             .filter(|(class, _)| self.valued_as(class.status).is_employed())
         {
-            let (age, service) = (band_of(class.age, width), band_of(class.service, width));
+            let (age, service) = (by_age.of(class.age), by_service.of(class.service));
             let places = [(age, service), (age, TOTAL), (TOTAL, service), (TOTAL, TOTAL)];
             let places = &places[..if self.is_text() { 4 } else { 1 }];
             places
                 .iter()
                 .for_each(|place| cells.entry(*place).or_default().add(heads.count, heads.cents));
         }
-        let name = |first| if first == TOTAL { "Total".into() } else { band_name(first, width) };
+        let name =
+            |bands: &Bands, first| if first == TOTAL { "Total".into() } else { bands.name(first) };
         if !self.is_text() {
             let row = |((age, service), heads)| {
-                [Datum::Text(name(age)), Datum::Text(name(service))]
+                [Datum::Text(name(&by_age, age)), Datum::Text(name(&by_service, service))]
                     .into_iter()
                     .chain(both(heads))
                     .collect()
@@ -122,11 +118,12 @@ impl CensusTables<'_> {
         };
         let (ages, services) = (bands(|place| place.0), bands(|place| place.1));
         let mut table = Table::new(id, title, &["age", ""]);
-        table.columns.extend(services.iter().map(|&service| name(service)));
+        table.columns.extend(services.iter().map(|&service| name(&by_service, service)));
         for &age in ages.iter().filter(|_| ages[0] < TOTAL && services[0] < TOTAL) {
-            for (line, keys) in [[name(age), "Number".into()], [String::new(), "Pay".into()]]
-                .into_iter()
-                .enumerate()
+            for (line, keys) in
+                [[name(&by_age, age), "Number".into()], [String::new(), "Pay".into()]]
+                    .into_iter()
+                    .enumerate()
             {
                 let cell = |service: &i32| {
                     cells.get(&(age, *service)).map(|heads| both(*heads)[line].clone()).into()
@@ -136,6 +133,17 @@ impl CensusTables<'_> {
                 );
             }
         }
+        table
+    }
+
+    fn sex_table(&self, id: &str, title: &str, keys: &[&str]) -> Table {
+        let groups = ["men", "women", "unstated"].map(|sex| match self.is_text() {
+            true => [sex.into(), "amount".into()],
+            false => [sex.into(), format!("{sex}_amount")],
+        });
+        let all = if self.is_text() { ["all", "amount"] } else { ["count", "annual_amount"] };
+        let mut table = Table::new(id, title, keys);
+        table.columns.extend(groups.into_iter().flatten().chain(all.map(String::from)));
         table
     }
 }
@@ -150,18 +158,4 @@ fn sex_row<const KEYS: usize>(keys: [Datum; KEYS], sexes: [Heads; 3]) -> Vec<Dat
     let cells =
         |heads: Heads| if heads.count == 0 { [Datum::Blank, Datum::Blank] } else { both(heads) };
     keys.into_iter().chain(sexes.into_iter().chain([total]).flat_map(cells)).collect()
-}
-
-fn sex_table(id: &str, title: &str, keys: &[&str]) -> Table {
-    let columns = [
-        "men",
-        "men_amount",
-        "women",
-        "women_amount",
-        "unstated",
-        "unstated_amount",
-        "count",
-        "annual_amount",
-    ];
-    Table::new(id, title, &[keys, &columns].concat())
 }

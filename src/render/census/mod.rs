@@ -1,10 +1,15 @@
 //! The membership tables of `census`.
 
+mod bands;
 mod distributions;
+mod fit;
 mod persons;
+mod retirees;
 
 use std::collections::BTreeMap;
 
+pub(crate) use bands::Banding;
+pub(crate) use fit::fitted;
 pub(crate) use persons::{life_table, payments_table};
 use rust_decimal::Decimal;
 
@@ -30,8 +35,7 @@ pub(crate) struct CensusTables<'a> {
     pub labels: &'a Labels,
     /// The start and the end of the period.
     pub dates: (Date, Date),
-    /// The width of a band of age or service, if the user gave one.
-    pub band: Option<i32>,
+    pub banding: &'a Banding,
 }
 
 fn number(count: i64) -> Datum {
@@ -91,8 +95,12 @@ impl CensusTables<'_> {
     pub fn membership(&self, now: &Headcounts, previous: Option<&Headcounts>) -> Table {
         let beside = previous
             .map_or_else(String::new, |previous| format!(", beside {}", previous.census_date));
-        let columns =
-            ["status", "count", "annual_amount", "previous_count", "previous_annual_amount"];
+        let columns = match self.is_text() {
+            true => ["status", "count", "amount", "prior", "amount"],
+            false => {
+                ["status", "count", "annual_amount", "previous_count", "previous_annual_amount"]
+            }
+        };
         let mut table = Table::new(
             "membership",
             format!("Membership at {}{beside}", now.census_date),
@@ -136,7 +144,17 @@ impl CensusTables<'_> {
         let mut table = Table::new(
             "actives",
             "Active members",
-            &["group", "count", "annual_amount", "average_pay", "average_age", "average_service"],
+            &match self.is_text() {
+                true => ["group", "count", "annual_pay", "average_pay", "avg_age", "avg_service"],
+                false => [
+                    "group",
+                    "count",
+                    "annual_amount",
+                    "average_pay",
+                    "average_age",
+                    "average_service",
+                ],
+            },
         );
         let all = self.sum_of(&statistics.all, Status::is_employed);
         let groups = [
@@ -187,46 +205,8 @@ impl CensusTables<'_> {
         sum
     }
 
-    pub fn retirees(&self, statistics: &CensusStatistics) -> Table {
-        let columns = [
-            "retirees",
-            "status",
-            "count",
-            "average_benefit",
-            "average_age",
-            "average_age_at_retirement",
-        ];
-        let mut table = Table::new(
-            "retirees",
-            format!("All retirees, and those new since {}", self.dates.0),
-            &columns,
-        );
-        for (who, by_status) in [("all", &statistics.all), ("new", &statistics.new)] {
-            let paid = self.statuses().into_iter().filter(|status| status.2.is_in_payment());
-            let lines = paid
-                .filter_map(|(status, name, _)| Some((self.name(name), *by_status.get(&status)?)));
-            let retired = (self.subtotal(RETIRED), self.sum_of(by_status, RETIRED.2));
-            for (name, sum) in lines.chain([retired]).filter(|(_, sum)| sum.heads.count > 0) {
-                table.rows.push(vec![
-                    self.name(who),
-                    name,
-                    number(sum.heads.count),
-                    mean_amount(sum.heads),
-                    mean(sum.age),
-                    // An average over some would pass for that of all.
-                    if sum.age_at_retirement.people == sum.heads.count {
-                        mean(sum.age_at_retirement)
-                    } else {
-                        Datum::Blank
-                    },
-                ]);
-            }
-        }
-        table
-    }
-
     /// Text has a column for each status; programs get a row for each movement and status.
-    pub fn movements(&self, statistics: &CensusStatistics) -> Vec<Table> {
+    pub fn movements(&self, statistics: &CensusStatistics) -> Table {
         let closing: BTreeMap<u8, i64> =
             statistics.all.iter().map(|(status, sum)| (*status, sum.heads.count)).collect();
         let moved =
@@ -268,7 +248,7 @@ impl CensusTables<'_> {
                 table.rows.extend(statuses.iter().filter_map(row));
             }
         }
-        if self.is_text() { folded(&table) } else { vec![table] }
+        table
     }
 
     pub fn missing(&self, statistics: &CensusStatistics) -> Table {
@@ -290,37 +270,4 @@ impl CensusTables<'_> {
         }
         table
     }
-}
-
-/// A table too wide for a terminal as several, each with the first column and the rows it has cells in.
-fn folded(table: &Table) -> Vec<Table> {
-    const HEADS_WIDTH: usize = 76;
-    let mut parts: Vec<(usize, Vec<usize>)> = Vec::new();
-    for (column, head) in table.columns.iter().enumerate().skip(1) {
-        let width = head.len() + 3;
-        match parts
-            .last_mut()
-            .filter(|(used, _)| used + width <= HEADS_WIDTH || column + 1 == table.columns.len())
-        {
-            Some((used, columns)) => {
-                *used += width;
-                columns.push(column);
-            }
-            None => parts.push((width, vec![0, column])),
-        }
-    }
-    let part = |(place, (_, columns)): (usize, (usize, Vec<usize>))| {
-        let rows = table.rows.iter().map(|row| columns.iter().map(|&at| row[at].clone()).collect());
-        Table {
-            id: table.id.clone(),
-            title: format!("{}{}", table.title, if place > 0 { ", continued" } else { "" }),
-            columns: columns.iter().map(|&at| table.columns[at].clone()).collect(),
-            rows: rows
-                .filter(|row: &Vec<Datum>| {
-                    row[1..].iter().any(|cell| !matches!(cell, Datum::Blank))
-                })
-                .collect(),
-        }
-    };
-    parts.into_iter().enumerate().map(part).collect()
 }

@@ -10,7 +10,7 @@ use crate::census::CensusStatistics;
 use crate::event::Status;
 use crate::figure::Unit;
 use crate::money;
-use crate::render::census::CensusTables;
+use crate::render::census::{Banding, CensusTables};
 use crate::render::{Format, Table};
 use crate::valuation::ids::{EMPLOYED, Headcount, IN_PAYMENT, Table as _};
 use crate::valuation::{FEWEST_PEOPLE, Valuation};
@@ -51,18 +51,23 @@ impl Members {
             format: Format::Text,
             labels: &statistics.labels,
             dates,
-            band: Some(BAND),
+            banding: &Banding::new(Some(BAND), Vec::new(), Vec::new()),
         };
-        let mut tables =
-            vec![layout.by_sex(&now), layout.actives(statistics), layout.retirees(statistics)];
+        let mut tables = vec![
+            layout.by_sex(&now),
+            layout.actives(statistics),
+            layout.retirees(statistics),
+            layout.at_retirement(statistics),
+        ];
         if valuation.counts_members(valuation.year - 1) {
-            tables.extend(layout.movements(statistics));
+            tables.push(layout.movements(statistics));
         }
-        tables.extend(layout.distribution(statistics, "age", |_| true, |class| class.age));
-        tables.extend(
-            layout.distribution(statistics, "service", Status::is_employed, |class| class.service),
-        );
+        tables.extend(layout.by_age(statistics));
+        tables.extend(layout.by_service(statistics));
         tables.push(layout.age_and_service(statistics));
+        if fund.basis_at(dates.1).is_ok_and(|basis| basis.census.estimated.is_some()) {
+            tables.iter_mut().for_each(|table| table.title += " (estimated)");
+        }
         let privacy = Privacy::of(statistics, valuation);
         Some(Self {
             by_age: by_age(statistics),

@@ -7,14 +7,13 @@ use crate::plan::keys::{
 };
 use crate::plan::{
     AmortizationMethod, AssetMethod, AtFloor, Basis, Key, PartYear, PaymentTiming, Period, Timing,
-    setting,
 };
 use crate::valuation::categories::readable;
 use crate::valuation::computed::figures::method_name;
 use crate::valuation::exhibits::ExhibitBuilder;
 use crate::valuation::ids::Id;
 
-/// Listed as the plan file has them, if it sets them.
+/// Listed if the plan file sets them.
 const CONVENTIONS: [&Key; 16] = [
     Interest::day_count,
     Interest::rounding,
@@ -37,20 +36,14 @@ const CONVENTIONS: [&Key; 16] = [
 pub(in crate::valuation) fn exhibit(exhibits: &ExhibitBuilder<'_>) -> Exhibit {
     let basis = exhibits.basis;
     let mut layout = exhibits.table("methods", "Methods and assumptions", [""]);
+    let terms = basis.terms();
+    let stated = |key: &'static Key| terms.iter().filter(move |term| term.key.name == key.name);
+    layout.text("Valuation date", exhibits.date.long());
+    for term in stated(Conventions::method) {
+        layout.text(&term.label, term.text());
+    }
     layout
-        .text("Valuation date", exhibits.date.long())
-        .row(
-            "Investment rate of return",
-            Style::Plain,
-            vec![exhibits.get(Id::BasisInterest).into()],
-        )
         .text("Liability and normal cost", liability_method(exhibits))
-        .text(Assets::method.label, asset_method(basis))
-        .text(Assets::timing.label, flow_timing(basis))
-        .text(
-            Assets::discount_receivable.label,
-            if basis.assets.discount_receivable { "Discounted one year" } else { "At face value" },
-        )
         .text(Amortization::method.label, amortization_method(basis))
         .row(
             if basis.amortization.period == Period::Layered {
@@ -61,47 +54,30 @@ pub(in crate::valuation) fn exhibit(exhibits: &ExhibitBuilder<'_>) -> Exhibit {
             Style::Plain,
             vec![exhibits.get(Id::FundingYears).into()],
         );
-    if let (true, Ok(assumptions)) =
-        (basis.origin(Conventions::method).is_some(), basis.assumptions())
-    {
-        layout
-            .text(Conventions::method.label, readable(method_name(assumptions.conventions.method)));
+    layout.text(Assets::method.label, asset_method(basis)).row(
+        "Investment rate of return",
+        Style::Plain,
+        vec![exhibits.get(Id::BasisInterest).into()],
+    );
+    for term in stated(Salary::increase).chain(stated(Allowance::increase)) {
+        layout.text(&term.title(), term.text());
     }
-    for (key, label) in [
-        (Salary::increase.name, Salary::increase.label),
-        (&Allowance::increase.name.replace("WHO", "pensioner"), Allowance::increase.label),
-    ] {
-        if let Some(rates) = basis.origins.get(key).and_then(|origin| yearly_rates(&origin.value)) {
-            layout.text(label, rates);
-        }
+    if basis.has_mortality() && stated(Allowance::increase).next().is_none() {
+        layout.text(Allowance::increase.label, "None valued");
     }
+    layout.text(Assets::timing.label, flow_timing(basis)).text(
+        Assets::discount_receivable.label,
+        if basis.assets.discount_receivable { "Discounted one year" } else { "At face value" },
+    );
     match basis.interest.part_year {
         PartYear::Mixed => &mut layout,
         PartYear::Simple => layout.text(Interest::part_year.label, "Simple"),
         PartYear::Compound => layout.text(Interest::part_year.label, "Compound"),
     };
-    for key in CONVENTIONS {
-        if let Some(origin) = basis.origin(key) {
-            layout.text(key.label, setting::brief(&origin.value).replace('"', ""));
-        }
+    for term in CONVENTIONS.into_iter().flat_map(stated) {
+        layout.text(&term.label, term.text());
     }
     layout.finish()
-}
-
-/// One rate, or each rate with the fiscal year that it starts in.
-fn yearly_rates(value: &serde_json::Value) -> Option<String> {
-    let shown =
-        |rate: &serde_json::Value| setting::decimal(rate).map(|rate| Unit::Rate.shown(rate));
-    shown(value).ok().or_else(|| {
-        let rates = setting::by_year(value, shown).ok()?;
-        Some(
-            rates
-                .iter()
-                .map(|(year, rate)| format!("{rate} from {year}"))
-                .collect::<Vec<_>>()
-                .join("; "),
-        )
-    })
 }
 
 fn liability_method(exhibits: &ExhibitBuilder<'_>) -> String {
