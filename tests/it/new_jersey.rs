@@ -238,3 +238,19 @@ fn assets_are_allocated_by_class() {
         ["Equity 500,000 62.50% 600,000 60.00% Bonds", "· 62.5%", "Assets by class over time"];
     assert_says(&page(&office, "2021-06-30"), &shown);
 }
+
+#[test]
+fn the_page_does_not_give_one_retirees_benefit_as_all_less_the_new() {
+    let office = Office::with(PLAN, &format!("{OPENING}{YEAR}"));
+    let mut people =
+        "date,member,status,age,retirement_date,annual_amount,original_amount\n".to_owned();
+    for (id, year, first) in
+        [(1, 2015, 10_000), (2, 2021, 30_000), (3, 2021, 30_000), (4, 2021, 30_000)]
+    {
+        people += &format!("2021-06-30,{id},service,62,{year}-01-01,40000,{first}\n");
+    }
+    append(&office, "people.csv", &people);
+    office.run(&["census", "--table", "at-retirement"]).exits(0).says("25,000").says("30,000");
+    let page = page(&office, "2021-06-30");
+    assert!(page.contains("At retirement") && !page.contains(" 25,000"), "{page}");
+}

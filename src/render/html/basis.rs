@@ -21,7 +21,7 @@ pub(super) fn appendices(fund: &Fund, basis: &Basis) -> [(&'static str, Vec<Grid
             grids.push(Grid {
                 id: if grids.is_empty() { id.into() } else { String::new() },
                 title: section[0].heading.clone(),
-                heads: vec![String::new(), "Since".into()],
+                heads: vec![String::new(); 2],
                 rows: section.iter().map(|term| row(fund, term)).collect(),
                 is_prose: true,
                 ..Grid::default()
@@ -37,7 +37,7 @@ pub(super) fn appendices(fund: &Fund, basis: &Basis) -> [(&'static str, Vec<Grid
 
 fn row(fund: &Fund, term: &Term<'_>) -> GridRow {
     let since = term.origin.map_or("By default".into(), |origin| {
-        format!("{} · {}", origin.effective, setter(fund, origin.event))
+        format!("Since {} · {}", origin.effective, setter(fund, origin.event))
     });
     GridRow {
         label: term.label.clone(),

@@ -92,12 +92,16 @@ impl Privacy {
                 [class.age, class.service].map(|years| years.map(|it| it.div_euclid(BAND)));
             *cells.entry((class.status, class.sex, age, service)).or_default() += heads.count;
         }
+        // All retirees less the new ones are a group too.
+        let earlier = statistics.new.iter().filter_map(|(status, new)| {
+            Some(statistics.all.get(status)?.heads.count - new.heads.count)
+        });
         let graph = &valuation.graph;
         Self {
             has_withheld_status: Headcount::AnnualAmount
                 .rows(graph, valuation.year)
                 .any(|(_, fig)| graph.is_withheld(fig)),
-            has_few: cells.values().any(|count| (1..FEWEST_PEOPLE).contains(count)),
+            has_few: cells.into_values().chain(earlier).any(|it| (1..FEWEST_PEOPLE).contains(&it)),
         }
     }
 
