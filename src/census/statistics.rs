@@ -9,6 +9,7 @@ use super::{Cause, Census, MemberKey, Standing, Step};
 use crate::calendar::Date;
 use crate::error::Result;
 use crate::event::{Labels, Member, Sex, Status, Years};
+use crate::money::Cents;
 use crate::replay::Heads;
 
 /// The lines of the reconciliation, in order. A row's `reason` names a line of its own.
@@ -46,6 +47,8 @@ pub(crate) struct Averages {
     pub age: Mean,
     pub service: Mean,
     pub age_at_retirement: Mean,
+    /// The allowances when they started, of those for whom that is known.
+    pub at_retirement: Heads,
 }
 
 /// What the members of one cell of a distribution share. Ages and service are in whole years.
@@ -94,12 +97,20 @@ impl Mean {
 }
 
 impl Averages {
-    fn add(&mut self, member: &Member, date: Date, retired: Option<Date>) {
+    fn add(
+        &mut self,
+        member: &Member,
+        date: Date,
+        (retired, first): (Option<Date>, Option<Cents>),
+    ) {
         self.heads.add(member.count, member.annual_amount);
         self.age.add(member.age_at(date), member.count);
         self.service.add(member.service_at(date), member.count);
         self.age_at_retirement
             .add(retired.and_then(|retired| member.age_at(retired)), member.count);
+        if let Some(cents) = first {
+            self.at_retirement.add(member.count, cents);
+        }
     }
 
     pub fn absorb(&mut self, other: &Self) {
@@ -107,6 +118,7 @@ impl Averages {
         self.age.absorb(other.age);
         self.service.absorb(other.service);
         self.age_at_retirement.absorb(other.age_at_retirement);
+        self.at_retirement.add(other.at_retirement.count, other.at_retirement.cents);
     }
 }
 
@@ -126,7 +138,7 @@ impl Census<'_> {
             *opening.entry(member.status).or_default() += i64::from(member.count);
         }
         let mut lines: BTreeMap<String, (usize, BTreeMap<u8, i64>)> = BTreeMap::new();
-        let mut began: HashMap<MemberKey, Date> = HashMap::default();
+        let mut began: HashMap<MemberKey, (Date, Option<Cents>)> = HashMap::default();
         timeline.advance(self.fund.census_cut(to), &mut |step| {
             let status = |member: Option<&Member>| member.map(|member| member.status);
             if status(step.before) == status(step.after) {
@@ -143,7 +155,7 @@ impl Census<'_> {
                     && is_paid(step.after)
                     && step.cause != Cause::Corrected)
             {
-                began.insert(step.key, step.date);
+                began.insert(step.key, (step.date, step.after.map(|after| after.annual_amount)));
             }
             let usual = line_of(step, &|member| vesting.holds(member, step.labels, step.date));
             let place = LINES.iter().position(|line| *line == usual).unwrap_or(LINES.len());
@@ -181,7 +193,8 @@ impl Census<'_> {
             };
             classes.entry(class).or_default().add(member.count, member.annual_amount);
             let stated = member.retirement_date.get().filter(|&retired| retired <= date);
-            let retired = stated.or(began.get(&key).copied());
+            let (day, amount) = began.get(&key).copied().unzip();
+            let retired = (stated.or(day), member.original_amount.get().or(amount.flatten()));
             all.entry(member.status).or_default().add(member, date, retired);
             if member.valued_as.is_in_payment()
                 && (began.contains_key(&key) || stated.is_some_and(|retired| retired > start))

@@ -10,7 +10,7 @@ use crate::money::{self, Cents};
 
 const BROUGHT_FORWARD: [&str; 4] =
     ["market_value", "actuarial_value", "net_pension_obligation", "unfunded_liability"];
-const DISCLOSURES: [&str; 13] = [
+const DISCLOSURES: [&str; 14] = [
     "annuity_savings_fund",
     "abo:in_payment",
     "abo:other_vested",
@@ -21,6 +21,7 @@ const DISCLOSURES: [&str; 13] = [
     "low_default_risk_obligation",
     "whole_fund:market_value",
     "whole_fund:actuarial_value",
+    "asset_class:NAME",
     "base_payment:NAME",
     "allocation:EMPLOYER",
     "stated:NAME",

@@ -11,8 +11,8 @@ use super::choices::AmortizationCarry;
 use super::formulas::Formulas;
 use super::key::{Condition, Key, Nature, Section, literal};
 use super::keys::{
-    Accounting, Amortization, Assets, Contribution, Experience, Found, Interest, OwnFigures, Place,
-    basis_key,
+    Accounting, Amortization, Assets, CensusSource, Contribution, Experience, Found, Interest,
+    OwnFigures, Place, basis_key,
 };
 use super::setting::Read;
 use super::tiers::{StatedTiers, Tiers};
@@ -36,6 +36,7 @@ pub(crate) struct Basis {
     pub contribution: Contribution,
     pub experience: Experience,
     pub accounting: Accounting,
+    pub census: CensusSource,
     pub formulas: Formulas,
     /// Every `base.NAME` so far, oldest first, since a base keeps the terms under which it arose.
     pub base_terms: Vec<DatedTerms>,
@@ -93,6 +94,7 @@ impl Basis {
             .or_else(|| self.contribution.set(key, given, value))
             .or_else(|| self.experience.set(key, given, value))
             .or_else(|| self.accounting.set(key, given, value))
+            .or_else(|| self.census.set(key, given, value))
             .unwrap_or(Ok(()))
     }
 

@@ -172,7 +172,11 @@ impl Key {
 
     /// Whether `value` means the same as the plan file's `text`.
     pub fn is_value(&self, value: &Value, text: &str) -> bool {
-        (self.value_type.are_equal)(value, &literal(text))
+        self.are_equal(value, &literal(text))
+    }
+
+    pub fn are_equal(&self, one: &Value, other: &Value) -> bool {
+        (self.value_type.are_equal)(one, other)
     }
 }
 

@@ -20,6 +20,7 @@ mod tiers;
 mod timing;
 mod validate;
 mod value_type;
+mod wording;
 
 pub(crate) use assumptions::Assumptions;
 pub(crate) use base_terms::DatedTerms;
@@ -31,7 +32,7 @@ pub(crate) use choices::{
     Shares, Standard,
 };
 pub(crate) use formulas::{Formulas, Reference};
-pub(crate) use key::{Key, Section};
+pub(crate) use key::{Key, Nature, Section};
 pub(crate) use mortality::{Improvement, Mortality};
 pub(crate) use number::{ByYear, MAX_AGE, Share};
 pub(crate) use rules::{Band, Benefit, Cause, Decrement, Interpolation, Pays};
@@ -39,3 +40,4 @@ pub(crate) use spelling::encoding_named;
 pub use spelling::{DateOrder, DecimalMark};
 pub(crate) use tiers::{Tier, Tiers};
 pub(crate) use timing::{PaymentTiming, Timing};
+pub(crate) use wording::{Amendment, Rates, Term};

@@ -188,7 +188,11 @@ pub(super) fn deserialized<T: DeserializeOwned>(value: &Value) -> Read<T> {
 impl<const LOW: i64, const HIGH: i64> ValueType for Number<LOW, HIGH> {
     type Value = Self;
     const NAME: &str = "number";
-    const UNIT: Unit = if HIGH == 1 { Unit::Rate } else { Unit::Count };
+    const UNIT: Unit = match HIGH {
+        1 | 100 => Unit::Rate,
+        1_000_000_000 => Unit::Money,
+        _ => Unit::Count,
+    };
     const FAULT_NAMES_VALUE: bool = true;
 
     fn read(value: &Value) -> Read<Self> {
@@ -228,6 +232,7 @@ where
 {
     type Value = Self;
     const NAME: &str = "number-or-table";
+    const UNIT: Unit = V::UNIT;
     const FAULT_NAMES_VALUE: bool = true;
 
     fn read(value: &Value) -> Read<Self> {
@@ -242,6 +247,7 @@ where
 impl<T: ValueType + DeserializeOwned + Copy + PartialEq> ValueType for BySex<T> {
     type Value = Self;
     const NAME: &str = "number-or-table";
+    const UNIT: Unit = T::UNIT;
     const FAULT_NAMES_VALUE: bool = true;
 
     fn read(value: &Value) -> Read<Self> {

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use vested_ledger::Hash;
 
 use super::accounting::{self, arc, npo, schedules};
-use super::assets::{deferrals, market, smoothing, statement};
+use super::assets::{classes, deferrals, market, smoothing, statement};
 use super::computed::{self, Computations, LiabilitySource};
 use super::exhibits::ExhibitBuilder;
 use super::funding::{
@@ -13,7 +13,7 @@ use super::funding::{
     ratios, risk,
 };
 use super::inputs::{self};
-use super::overview::{key_results, membership, methods};
+use super::overview::{amendments, key_results, membership, methods, trends};
 use super::sheet::Break;
 use super::{DerivedYears, formulas};
 use crate::calendar::{Calendar, Date};
@@ -28,8 +28,11 @@ use crate::valuation::ids::{Headcount, Id, TOTAL, Table};
 const EXHIBITS: &[fn(&ExhibitBuilder<'_>) -> Exhibit] = &[
     key_results::summary,
     key_results::balance_sheet,
+    amendments::exhibit,
     membership::exhibit,
+    trends::exhibit,
     statement::exhibit,
+    classes::exhibit,
     market::exhibit,
     smoothing::exhibit,
     deferrals::exhibit,

@@ -3,13 +3,13 @@
 use std::collections::BTreeMap;
 
 use super::accounting::{self, arc, npo, schedules};
-use super::assets::{market, smoothing, statement};
+use super::assets::{classes, market, smoothing, statement};
 use super::computed::{self, Computations};
 use super::funding::{
     appropriations, changes, contribution, experience, layer_schedule, liability, ratios, risk,
 };
 use super::inputs::Inputs;
-use super::overview::{exposure, membership};
+use super::overview::{exposure, membership, trends};
 use super::sheet::{Break, Remarks, Sheet};
 use super::{formulas, unused};
 use crate::calendar::Date;
@@ -130,8 +130,10 @@ impl DerivedYears {
 fn derive_year(sheet: &mut Sheet<'_>) {
     sheet.derive_rates();
     membership::derive(sheet);
+    trends::derive(sheet);
     market::derive(sheet);
     statement::derive(sheet);
+    classes::derive(sheet);
     smoothing::derive(sheet);
     liability::derive(sheet);
     changes::derive(sheet);

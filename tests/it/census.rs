@@ -104,7 +104,7 @@ fn made_up_members_reproduce_the_published_reconciliation() {
     };
     assert_eq!(movements(&ours), movements(&published));
     assert_eq!(ours.lines().collect::<BTreeSet<_>>(), published.lines().collect::<BTreeSet<_>>());
-    office.run(&["census"]).exits(0).says("Opening 2,988 42 0").says("7 5,662");
+    office.run(&["census"]).exits(0).says("Opening 2,988 42").says("7 5,662");
     office.run(&["verify"]).exits(0);
 }
 

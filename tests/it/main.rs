@@ -15,6 +15,7 @@ mod keys;
 mod layers;
 mod listing;
 mod manual;
+mod new_jersey;
 mod projecting;
 mod published;
 mod reading;

@@ -214,7 +214,7 @@ fn the_table_of_methods_has_the_cost_method_and_the_salary_scale() {
     let office = Office::with_fund("sprs");
     office.run(&["append", &crate::office::fixture("sprs/assumptions.toml")]).exits(0);
     let run = office.run(&["value", "--as-of", "2011-07-01", "--exhibit", "methods"]).exits(0);
-    run.says("Projected unit credit").says("3.45% from 2012; 4.70% from 2017");
+    run.says("Projected unit credit").says("3.45% through 2016 and 4.7% from 2017");
 }
 
 #[test]

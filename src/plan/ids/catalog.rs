@@ -32,12 +32,13 @@ const FIRST: Id = Id::BasisAmortizationFloor;
 const LAST: Id = Id::ProjectionDepletionYear;
 
 /// Between which fixed ids the others are derived; the first that fits holds.
-const SPANS: [(&str, Id, Id); 22] = [
+const SPANS: [(&str, Id, Id); 23] = [
     ("recorded", FIRST, FIRST),
     ("stated", FIRST, FIRST),
     ("census", FIRST, FIRST),
     ("flow", Id::MarketOpening, Id::MarketAdditions),
     ("statement", Id::MarketValue, Id::StatementPayables),
+    ("asset_class", Id::StatementDifference, Id::StatementDifference),
     ("market_return", Id::SmoothingExpected, Id::SmoothingAverageReturn),
     ("deferral", Id::SmoothingExpected, Id::SmoothingValue),
     ("liability", Id::PayrollCovered, Id::LiabilityTotal),

@@ -7,9 +7,9 @@ mod tables;
 pub(crate) use catalog::{is_reserved, known_ids, span};
 pub(crate) use fixed::Id;
 pub(crate) use tables::{
-    Appropriations, Contributions, Deaths, Deferral, Depletion, EMPLOYED, Employer, Expected,
-    HIGHER, Headcount, History, IN_PAYMENT, LOWER, Layer, MarketReturn, NetChange, NewDeferral,
-    Npo, Payoff, Progress, Projected, Schedule, Sensitivity, TOTAL, Table,
+    Appropriations, AssetClass, Contributions, Deaths, Deferral, Depletion, EMPLOYED, Employer,
+    Expected, HIGHER, Headcount, History, IN_PAYMENT, LOWER, Layer, MarketReturn, NetChange,
+    NewDeferral, Npo, Payoff, Progress, Projected, Schedule, Sensitivity, TOTAL, Table,
 };
 
 use crate::event::Kind;

@@ -201,6 +201,13 @@ tables! {
     Headcount "census" {
         Count "count",
         AnnualAmount "annual_amount",
+        Average "average",
+    }
+    /// Figures by class of asset.
+    AssetClass "asset_class" {
+        Amount "amount",
+        SharePct "share_pct",
+        Outside "outside",
     }
     /// Figures by status.
     Deaths "deaths" {

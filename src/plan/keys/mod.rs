@@ -1,12 +1,14 @@
 //! The registry: every key of a plan file, each declared once in a section.
 
 mod accounting;
+mod census;
 mod formulas;
 mod fund;
 mod funding;
 mod members;
 
 pub(crate) use accounting::{Accounting, Experience};
+pub(crate) use census::CensusSource;
 pub(crate) use formulas::OwnFigures;
 pub(crate) use fund::{Dating, FileConventions, Identity};
 pub(crate) use funding::{
@@ -60,6 +62,7 @@ pub(crate) const TOPICS: &[Topic] = &[
     topic::<Experience>("experience", Place::Funding),
     topic::<OwnFigures>("formula", Place::Funding),
     topic::<Accounting>("accounting", Place::Funding),
+    topic::<CensusSource>("census", Place::Funding),
     topic::<Conventions>("conventions", Place::Members),
     topic::<MortalityBySex>("mortality", Place::Members),
     topic::<Allowance>("allowances", Place::Members),
@@ -67,17 +70,6 @@ pub(crate) const TOPICS: &[Topic] = &[
     topic::<Terms>("actives", Place::Members),
     topic::<TierMembers>("actives", Place::Members),
     topic::<Rules>("actives", Place::Members),
-];
-
-/// The first parts of the keys that a report lists as provisions, each with its heading there.
-pub(crate) const PROVISIONS: [(&str, &str); 7] = [
-    ("active", "Active members"),
-    ("tier", "Tiers"),
-    ("benefit", "Benefits"),
-    ("allowance", "Allowances"),
-    ("form", "Forms of payment"),
-    ("contribution", "Contributions"),
-    ("target_ratio", ""),
 ];
 
 /// A key as a user wrote it, found in the registry.

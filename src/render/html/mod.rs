@@ -12,6 +12,7 @@ mod plain;
 mod story;
 mod table;
 mod trail;
+mod trends;
 mod withheld;
 
 use std::io::Write;
@@ -34,8 +35,12 @@ type Picture = fn(&Valuation) -> Option<Chart>;
 const CHAPTERS: [(&str, &[Picture], &[&str]); 10] = [
     ("What-if", &[], &["what-if"]),
     ("Key results", &[], &["summary", "balance-sheet"]),
-    (MEMBERSHIP, &[pictures::membership], &["membership"]),
-    ("Assets", &[pictures::allocation], &["statement", "market", "smoothing"]),
+    (MEMBERSHIP, &[pictures::membership, trends::pay_and_allowances], &["membership"]),
+    (
+        "Assets",
+        &[trends::allocation, trends::allocation_by_year],
+        &["statement", "allocation", "market", "smoothing"],
+    ),
     ("Liabilities", &[], &["liability", "normal-cost"]),
     ("Contribution", &[pictures::appropriations, pictures::contributions], &["funding", "minimum"]),
     ("Experience", &[pictures::waterfall], &["experience"]),
@@ -70,8 +75,8 @@ pub(crate) fn valuation_html(out: &mut dyn Write, valued: &Valued) -> Result<()>
         page.chapter(title, charts, exhibits);
     }
     if is_whole {
-        for appendix in basis::appendices(fund, &fund.basis_at(valuation.as_of)?) {
-            page.tables(&appendix.title.clone(), Vec::new(), [appendix]);
+        for (title, tables) in basis::appendices(fund, &fund.basis_at(valuation.as_of)?) {
+            page.tables(title, Vec::new(), tables);
         }
         page.tables("Appendix: census", Vec::new(), members.tables);
     }

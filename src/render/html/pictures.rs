@@ -13,7 +13,7 @@ use crate::valuation::Valuation;
 use crate::valuation::forecast::{STRESSES, simulated, stressed};
 use crate::valuation::ids::{Appropriations, Contributions, Headcount, Id, Projected, Table};
 
-const YEARS: i32 = 10;
+pub(super) const YEARS: i32 = 10;
 const MOST_ASSET_LINES: usize = 8;
 
 /// A series' name and look, and the id of its figure.
@@ -46,7 +46,7 @@ fn by_year<'a, T: Clone>(
 }
 
 /// Each year's own figures, over the last ten.
-fn history<'a>(
+pub(super) fn history<'a>(
     valuation: &Valuation,
     title: &'a str,
     plotted: &[Plotted<'_, impl Into<FigureId> + Clone>],

@@ -1,5 +1,6 @@
 //! What the fund holds: market value, the statement that proves it, and the smoothed value.
 
+pub(super) mod classes;
 pub(super) mod deferrals;
 pub(super) mod market;
 mod other_methods;

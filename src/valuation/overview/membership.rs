@@ -3,6 +3,7 @@
 use crate::event::{Status, status_label};
 use crate::figure::{Cell, Derivation, Exhibit, Expr, Fig, Style, Unit};
 use crate::money;
+use crate::plan::keys::CensusSource;
 use crate::valuation::exhibits::{Column, ExhibitBuilder, Layout};
 use crate::valuation::ids::{EMPLOYED, Headcount, IN_PAYMENT, TOTAL, Table};
 use crate::valuation::sheet::Sheet;
@@ -35,6 +36,10 @@ const GROUPS: [StatusGroup; 2] = [
 pub(in crate::valuation) fn derive(sheet: &mut Sheet<'_>) {
     let Some(headcounts) = sheet.fund.headcounts(sheet.date) else { return };
     let taken = headcounts.census_date;
+    if let Some(notice) = sheet.basis.census.notice() {
+        sheet.notice(notice);
+        sheet.note(EXHIBIT, CensusSource::ESTIMATED);
+    }
     // An earlier year's census says nothing of this year's deaths.
     if taken <= sheet.opening_date().plus_days(-i32::from(sheet.is_interim())) {
         return sheet.note(
