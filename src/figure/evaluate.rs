@@ -2,10 +2,25 @@
 
 use rust_decimal::{Decimal, MathematicalOps};
 
-use super::{Absent, Expr, FigureGraph};
+use super::{Absent, Expr, FigureGraph, Unit};
 use crate::money;
 
 impl Expr {
+    /// The power of dollars in it: 1 for an amount, and 0 for one amount divided by another.
+    pub fn dollars_in(&self, graph: &FigureGraph) -> i32 {
+        let of = |part: &Self| part.dollars_in(graph);
+        match self {
+            Self::Figure(fig) => (graph[*fig].unit == Unit::Money).into(),
+            Self::Sum(terms) => terms.iter().map(|(_, term)| of(term)).max().unwrap_or(0),
+            Self::Max(parts) | Self::Min(parts) => of(&parts[0]).max(of(&parts[1])),
+            Self::IfPositive(parts) => of(&parts[1]).max(of(&parts[2])),
+            Self::Product(parts) => of(&parts[0]) + of(&parts[1]),
+            Self::Quotient(parts) => of(&parts[0]) - of(&parts[1]),
+            Self::Round(value) => of(value),
+            _ => 0,
+        }
+    }
+
     pub fn value(&self, graph: &FigureGraph) -> Result<Decimal, Absent> {
         let pair = |[a, b]: &[Expr; 2]| Ok::<_, Absent>((a.value(graph)?, b.value(graph)?));
         let value = match self {

@@ -5,7 +5,8 @@ use rust_decimal::Decimal;
 use super::categories::readable;
 use super::exhibits::ExhibitBuilder;
 use super::ids::{Id, Scope, of_key};
-use super::sheet::{Sheet, set_by};
+use super::keys::set_by;
+use super::sheet::Sheet;
 use crate::event::{Kind, is_within};
 use crate::figure::{
     Absent, Cell, Derivation, Exhibit, Expr, Fig, Figure, FigureGraph, FigureId, Names, Style,
@@ -234,21 +235,6 @@ fn keeps_cents(formula: &Expr) -> bool {
     }
 }
 
-/// The power of dollars in it: 1 for an amount, and 0 for one amount divided by another.
-fn dollars_in(formula: &Expr, graph: &FigureGraph) -> i32 {
-    let of = |part: &Expr| dollars_in(part, graph);
-    match formula {
-        Expr::Figure(fig) => (graph[*fig].unit == Unit::Money).into(),
-        Expr::Sum(terms) => terms.iter().map(|(_, term)| of(term)).max().unwrap_or(0),
-        Expr::Max(parts) | Expr::Min(parts) => of(&parts[0]).max(of(&parts[1])),
-        Expr::IfPositive(parts) => of(&parts[1]).max(of(&parts[2])),
-        Expr::Product(parts) => of(&parts[0]) + of(&parts[1]),
-        Expr::Quotient(parts) => of(&parts[0]) - of(&parts[1]),
-        Expr::Round(value) => of(value),
-        _ => 0,
-    }
-}
-
 fn unit_of(id: &str, formula: &Expr, graph: &FigureGraph) -> Unit {
     match (id.rsplit('_').next().unwrap_or(id), formula) {
         ("pct", _) => Unit::Percent,
@@ -256,7 +242,7 @@ fn unit_of(id: &str, formula: &Expr, graph: &FigureGraph) -> Unit {
         ("factor" | "ratio", _) => Unit::Factor,
         ("years" | "count", _) => Unit::Count,
         ("amount", _) => Unit::Money,
-        _ if dollars_in(formula, graph) == 1 => Unit::Money,
+        _ if formula.dollars_in(graph) == 1 => Unit::Money,
         (_, Expr::Number(number)) if Decimal::is_integer(number) => Unit::Count,
         _ => Unit::Factor,
     }

@@ -13,6 +13,7 @@ mod formulas;
 mod funding;
 mod inputs;
 mod interest;
+mod keys;
 mod overview;
 mod privacy;
 #[cfg(test)]

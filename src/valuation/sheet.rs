@@ -7,10 +7,9 @@ use super::inputs::{Input, Inputs};
 use crate::calendar::{Calendar, Date};
 use crate::event::Kind;
 use crate::figure::{Absent, Derivation, Expr, Fig, Figure, FigureGraph, FigureId, Unit};
-use crate::plan::keys::Interest;
-use crate::plan::{Basis, Key, no_interest};
+use crate::plan::Basis;
 use crate::replay::Fund;
-use crate::valuation::ids::{Id, Scope, of_key};
+use crate::valuation::ids::{Id, Scope};
 
 /// What a year has to say beside its figures.
 #[derive(Default)]
@@ -225,38 +224,6 @@ impl<'a> Sheet<'a> {
         self.leaf(id, label, Unit::Money, Err(absent), derivation)
     }
 
-    /// The number that the basis gives under `key`, or its default, as the figure `basis.KEY`.
-    pub fn key(&mut self, key: &Key) -> Fig {
-        self.scoped(Scope::Own, |sheet| sheet.assumption(of_key(key), key))
-    }
-
-    /// The same, for a figure that has an id of its own.
-    pub fn assumption(&mut self, id: impl Into<FigureId>, key: &Key) -> Fig {
-        self.assumption_as(id, key, (key.label, key.value_type.unit), self.basis.number(key))
-    }
-
-    /// A part of a key's value, or a number that follows from it.
-    pub fn assumption_as(
-        &mut self,
-        id: impl Into<FigureId>,
-        key: &Key,
-        (label, unit): (&str, Unit),
-        value: Option<Decimal>,
-    ) -> Fig {
-        let (id, name, derivation) = (id.into(), key.name, set_by(self.basis, key));
-        if self.get(&id) != Fig::NONE {
-            return self.get(&id);
-        }
-        let value = value.ok_or_else(|| match name == Interest::rate.name {
-            true => Absent::refusing(no_interest(self.date)),
-            false => Absent::because(format!(
-                "the basis at {} does not set {name}; add it to the plan file",
-                self.date
-            )),
-        });
-        self.leaf(id, label, unit, value, derivation)
-    }
-
     pub fn note(&mut self, exhibit: &'static str, text: impl Into<String>) {
         let note = (exhibit, text.into());
         if !self.remarks.notes.contains(&note) {
@@ -277,19 +244,6 @@ impl<'a> Sheet<'a> {
 
     pub fn report_break(&mut self, message: String, difference: Option<Decimal>) {
         self.remarks.breaks.push(Break { date: self.date, message, difference });
-    }
-
-    pub fn derive_rates(&mut self) {
-        self.assumption(Id::BasisInterest, Interest::rate);
-        if self.is_interim() {
-            let days = Expr::from(self.date.days_since(self.opening_date()));
-            self.define(
-                Id::InterimElapsed,
-                "Part of the year gone",
-                Unit::Factor,
-                days / self.calendar.days_in(self.year),
-            );
-        }
     }
 
     /// The rate in force now.
@@ -333,14 +287,6 @@ impl<'a> Sheet<'a> {
     pub fn for_year(&self, kind: Kind, fiscal_year: i32) -> Vec<&'a Input> {
         let inputs = self.inputs.dated_through(kind, self.year);
         inputs.filter(|input| input.selection.fiscal_year == fiscal_year).collect()
-    }
-}
-
-/// Where the value of a key comes from.
-pub(super) fn set_by(basis: &Basis, key: &Key) -> Derivation {
-    match basis.origin(key) {
-        Some(origin) => Derivation::Assumption { key: key.name.into(), event: origin.event },
-        None => Derivation::Described(format!("The basis does not set {}.", key.name)),
     }
 }
 

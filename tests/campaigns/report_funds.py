@@ -80,6 +80,7 @@ def made_up(
     *,
     plan: str = "Town Employees' Pension Fund",
     interest: str = "0.07",
+    keys: str = "",
     as_of: str = "2021-06-30",
 ) -> Case:
     """A fund of one plan file and one event file."""
@@ -88,7 +89,7 @@ def made_up(
     plan_file.write_text(
         f'[plan]\nname = {json.dumps(plan)}\nfiscal_year_end = "06-30"\n'
         f"[[basis]]\neffective = 2019-06-30\ninterest = {interest}\n"
-        "assets.recognition = 0.2\namortization.years = 20\n"
+        f"assets.recognition = 0.2\namortization.years = 20\n{keys}"
     )
     events.write_text(HEADER + rows)
     case.run("init")

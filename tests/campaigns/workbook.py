@@ -125,7 +125,11 @@ def hard_for_floats(program: Path, folder: Path) -> list[Case]:
     usual = opening(12_000_000) + year(11_900_000)
     # Interest of 7.15% on 3,000 is exactly 214.50, and a hair less in binary.
     half = opening(12_000_000, assets="3000") + year(11_900_000)
+    # In a fund this large, floats hold too few decimals of an amount to tell these rates apart.
+    large = opening(9_000_000_000_000) + year(9_000_000_000_000)
+    choice = 'formula.fee_amount = "if(interest > 6.99%, 100, 0)"\n'
     return [
+        made_up(program, folder, "close-rates", large, keys=choice),
         made_up(program, folder, "zero-interest", usual, interest="0"),
         made_up(program, folder, "exact-half", half, interest="0.0715"),
         made_up(program, folder, "long-sum", usual + payments),

@@ -237,6 +237,8 @@ fn computed_changes_set_new_terms_and_a_new_rate_apart_from_experience() {
     let expected = [
         // 500,000 × (1 + 1/1.1) = 954,545 becomes 1,000,000 with the increase, and 1,023,810 at 5%.
         ("gasb67.benefit_changes", "45455"),
+        ("experience.benefit_change", "45455"),
+        ("experience.basis_change", "0"),
         ("gasb67.assumption_changes", "23810"),
         // The payment came at the year's start, but interest takes it at mid-year.
         ("gasb67.experience", "-25001"),

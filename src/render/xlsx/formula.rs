@@ -10,6 +10,8 @@ use crate::figure::{Expr, Fig, FigureGraph, Unit};
 const LONGEST_PART: usize = 2000;
 /// The significant digits that a spreadsheet's binary floats always hold.
 const FLOAT_DIGITS: u32 = 15;
+/// The decimals that they get right in a rate, a ratio or a count.
+const RATE_PLACES: u32 = 8;
 /// This many cells in a column are summed as a range.
 const SHORTEST_RANGE: usize = 3;
 
@@ -69,7 +71,6 @@ impl<'a> Formulas<'a> {
     }
 
     fn form(&mut self, expr: &Expr, at: (Fig, Tab)) -> (String, Binding) {
-        let sure = self.sure_places;
         let mut infix = |[a, b]: &[Expr; 2], sign, right| {
             let (a, b) = (self.operand(a, at, Binding::Product), self.operand(b, at, right));
             (format!("{a}{sign}{b}"), Binding::Product)
@@ -91,9 +92,11 @@ impl<'a> Formulas<'a> {
             Expr::Min(parts) => format!("MIN({})", self.arguments(&**parts, at)),
             Expr::Ln(value) => format!("LN({})", self.operand(value, at, Binding::Sum)),
             Expr::Round(value) => {
+                let sure = self.sure_places_of(value);
                 format!("ROUND(ROUND({},{sure}),0)", self.operand(value, at, Binding::Sum))
             }
             Expr::IfPositive(parts) => {
+                let sure = self.sure_places_of(&parts[0]);
                 let test = self.operand(&parts[0], at, Binding::Sum);
                 format!("IF(ROUND({test},{sure})>0,{})", self.arguments(&parts[1..], at))
             }
@@ -101,6 +104,19 @@ impl<'a> Formulas<'a> {
             Expr::AnnuityDue(parts) => format!("PV({},-1,0,1)", self.arguments(&**parts, at)),
         };
         (call, Binding::Atom)
+    }
+
+    /// More than the fund's amounts have, for a rate or for a count of thousands.
+    fn sure_places_of(&self, expr: &Expr) -> u32 {
+        match expr {
+            _ if expr.dollars_in(self.graph) <= 0 => self.sure_places.max(RATE_PLACES),
+            Expr::Quotient(parts) => match parts[1] {
+                Expr::Number(step) if step == Decimal::ONE_THOUSAND => self.sure_places + 3,
+                Expr::Number(step) if step == Decimal::from(1_000_000) => self.sure_places + 6,
+                _ => self.sure_places,
+            },
+            _ => self.sure_places,
+        }
     }
 
     fn arguments(&mut self, parts: &[Expr], at: (Fig, Tab)) -> String {

@@ -44,7 +44,13 @@ fn market_return(sheet: &mut Sheet<'_>, year: i32, cash_flow: Fig, weighted: &Ex
         (None, _) if year == sheet.year => {
             let opening = sheet.get(Id::MarketOpening);
             let earned = sheet.get(Id::MarketPreliminary) - opening - cash_flow;
-            sheet.define(id, label, Unit::Rate, earned / (opening + weighted.clone()))
+            let invested = opening + weighted.clone();
+            sheet.define(
+                id,
+                label,
+                Unit::Rate,
+                Expr::if_positive(invested.clone(), earned / invested, 0),
+            )
         }
         (None, Fig::NONE) => {
             let reason =

@@ -93,35 +93,30 @@ fn certify(sheet: &mut Sheet<'_>, liabilities: &[&Input], cost_kind: Kind) {
 
 /// Whether a category, at any level, is of members who still work: `Police:Active`, `Current employees`.
 fn names_actives(slug: &str) -> bool {
-    const WORKING: [&str; 5] = ["active", "actives", "employee", "employees", "contributing"];
-    const NOT: [&str; 14] = [
-        "non",
-        "not",
-        "inactive",
-        "former",
-        "retired",
-        "terminated",
-        "vested",
-        "deferred",
-        "disabled",
-        "deceased",
+    const WORKING: [&str; 3] = ["employee", "employees", "contributing"];
+    const PAID: [&str; 7] = [
         "payment",
+        "beneficiary",
         "beneficiaries",
+        "survivor",
         "survivors",
+        "deceased",
         "pensioners",
     ];
-    // A benefit below the level of active members, as in `Active:Vested`, leaves them active.
-    for level in slug.split('.') {
-        let has = |words: &[&str]| level.split('_').any(|word| words.contains(&word));
-        if level.starts_with("active") && !slug.starts_with("in_payment") {
-            return true;
-        } else if has(&NOT) {
-            return false;
-        } else if has(&["active", "actives"]) {
-            return true;
+    const LEFT: [&str; 7] =
+        ["inactive", "former", "retired", "terminated", "vested", "deferred", "disabled"];
+    let words: Vec<&str> = slug.split(['.', '_']).collect();
+    let has = |words: &[&str], any: &[&str]| words.iter().any(|word| any.contains(word));
+    match words.iter().position(|word| word.starts_with("active")) {
+        // What follows the word, as in `Active:Survivors`, is a benefit that active members may earn.
+        Some(at) => {
+            !has(&words[..at], &PAID) && !matches!(words[..at], [.., "non" | "not" | "formerly"])
+        }
+        None => {
+            let last: Vec<&str> = slug.rsplit('.').next().unwrap_or(slug).split('_').collect();
+            has(&last, &WORKING) && ![&PAID[..], &LEFT, &["non"]].iter().any(|not| has(&words, not))
         }
     }
-    slug.rsplit('.').next().is_some_and(|last| last.split('_').any(|word| WORKING.contains(&word)))
 }
 
 /// Last year's liability carried to this date, as if all went as assumed.

@@ -1,6 +1,6 @@
 //! The lines and years that GASB 67's schedules need, and what its tests must not pass over.
 
-use super::{ASSETS, GASB_67, GASB_68, LIABILITY, YEAR, office};
+use super::{ASSETS, GASB_67, GASB_68, LIABILITY, YEAR, office, with_pensioner};
 use crate::office::assert_figures;
 
 #[test]
@@ -111,4 +111,20 @@ fn the_schedule_of_contributions_has_ten_finished_years() {
     let shown =
         office.run(&["value", "--as-of", "2031-06-30", "--exhibit", "determined"]).exits(0).out;
     assert!(shown.contains("Fiscal 2022") && !shown.contains("Fiscal 2021"), "{shown}");
+}
+
+#[test]
+fn a_test_from_the_census_counts_administrative_expense() {
+    // The expense is 1% of a liability of 954,545, which runs off to 500,000.
+    let office = with_pensioner(&format!("{GASB_67}accounting.municipal_rate = 0.04"));
+    office
+        .append_rows(
+            "year.csv",
+            "2020-07-01,benefit_payment,,500000\n2021-06-30,expense,staff,9545",
+        )
+        .exits(0);
+    assert_figures(
+        &office.value("2021-06-30"),
+        &[("depletion.2022.expenses", "9545"), ("depletion.2023.expenses", "5000")],
+    );
 }

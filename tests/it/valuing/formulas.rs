@@ -117,6 +117,22 @@ fn what_ifs_and_projections_follow_a_formula_until_it_is_withdrawn() {
         &[("what_if.difference.funding.contribution", "-246762")],
     );
     office.run(&["append", "cap.toml"]).exits(0);
+    let project = [
+        "project",
+        "--as-of",
+        "2021-06-30",
+        "--years",
+        "2",
+        "--benefit-growth",
+        "0%",
+        "--format",
+        "json",
+    ];
+    let projected = office.run(&project).exits(0).json();
+    assert_figures(
+        &projected,
+        &[("projection.2023.contribution", "1000"), ("projection.2023.paid", "1000")],
+    );
     office.write(
         "end.toml",
         "[[basis]]\neffective = 2022-06-30\nformula.funding.contribution = 'none'\n",

@@ -9,6 +9,7 @@ fn active_members_need_a_normal_cost_under_any_label() {
         ("Police:Active", 1),
         ("Fire actives:Vested", 1),
         ("Current employees", 1),
+        ("Non-vested active members", 1),
         ("Police:Inactive", 0),
         ("Non-active members", 0),
         ("Retired employees", 0),
