@@ -4,7 +4,8 @@ use super::{float, project, refused, with_census};
 use crate::office::{Office, assert_figures, figure, fixture};
 
 /// Everyone works until 62 and takes a lump sum: a year's pay, or half that in the later tier.
-fn lump_sum_fund() -> Office {
+/// The one member is 61.
+fn lump_sum_fund(service: u8, tier: &str) -> Office {
     let table = fixture("mortality/rp-2000-combined-male.csv");
     let plan = format!(
         "[plan]\nname = 'Lump sums'\nfiscal_year_end = '06-30'\n[[basis]]\neffective = 2020-06-30\ninterest = 0.25\n\
@@ -19,7 +20,7 @@ fn lump_sum_fund() -> Office {
     let office = Office::with(&plan, assets);
     office.write(
         "census.csv",
-        "date,status,sex,age,service,count,annual_amount\n2020-06-30,active,M,61,1,1,100000\n",
+        format!("date,status,sex,age,service,count,annual_amount,tier\n2020-06-30,active,M,61,{service},1,100000,{tier}\n"),
     );
     office.run(&["append", "census.csv"]).exits(0);
     office
@@ -31,7 +32,7 @@ fn recent_hires_are_followed_into_the_open_tier_and_draw_its_benefit() {
     // The one member leaves after a year. The next is hired at 60 for 110,000, and gets half of it two
     // years on: each year earns 27,500, worth 17,600 and then 22,000. A tenth of a person tops up 2023.
     assert_figures(
-        &project(&lump_sum_fund(), "2020-07-01", &options),
+        &project(&lump_sum_fund(1, ""), "2020-07-01", &options),
         &[
             ("projection.2022.benefits", "100000"),
             ("projection.2022.payroll", "110000"),
@@ -48,8 +49,28 @@ fn recent_hires_are_followed_into_the_open_tier_and_draw_its_benefit() {
 }
 
 #[test]
+fn recent_hires_keep_the_tier_that_the_census_gives_until_a_newer_one_opens() {
+    // Hired since the later tier opened, and yet in the first.
+    let office = lump_sum_fund(0, "default");
+    let options = ["--payroll-growth", "0", "--years", "3"];
+    assert_figures(
+        &project(&office, "2020-07-01", &options),
+        &[("projection.2023.benefits", "100000")],
+    );
+
+    let newer = "[[basis]]\neffective = 2021-06-30\ntier.newest.hired_from = 2021-01-01\n\
+        benefit.tenth = { on = 'retirement', pays = 'lump-sum', share = 0.1, when.tier = 'newest' }";
+    office.write("newer.toml", newer);
+    let options = [&options[..], &["--with", "newer.toml"]].concat();
+    assert_figures(
+        &project(&office, "2020-07-01", &options),
+        &[("projection.2023.benefits", "10000")],
+    );
+}
+
+#[test]
 fn stated_entrants_are_weighed_by_count_and_pay_and_may_join_a_closed_tier() {
-    let office = lump_sum_fund();
+    let office = lump_sum_fund(1, "");
     office.write(
         "hires.csv",
         "Age,Sex,Salary,Tier,Count\n61,M,\"$20,000\",default,3\n60,male,40000,,1\n",

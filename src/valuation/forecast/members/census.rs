@@ -56,7 +56,10 @@ pub(super) fn project(
         }
         Some(growth) => Some(match entrants {
             Some(entrants) => Profile::stated(entrants, growth),
-            None => Profile::of_recent_hires(&membership, growth),
+            None => {
+                let tiers = start.bases[0].tiers().map_err(Error::refused)?;
+                Profile::of_recent_hires(&membership, &tiers, growth)
+            }
         }),
     };
     notes.extend(hiring_notes(start, hiring.as_ref()));

@@ -26,6 +26,8 @@ pub(super) struct Profile {
     entrants: Vec<(Entrant, String)>,
     /// Of starting pay, and of the payroll that hiring keeps up.
     pub growth: Decimal,
+    /// Whether the entrants' tiers are to hold even once a newer one opens.
+    is_stated: bool,
     /// What follows "They are".
     pub description: String,
 }
@@ -41,11 +43,11 @@ impl Profile {
         let with_status = |entrant: &Entrant| (entrant.clone(), Status::Active.name().into());
         let entrants: Vec<_> = entrants.iter().map(with_status).collect();
         let description = format!("as stated, aged {} on average", average_age(&entrants));
-        Self { entrants, growth, description }
+        Self { entrants, growth, is_stated: true, description }
     }
 
     /// Each at the age of their hire, and at the pay that they have now.
-    pub fn of_recent_hires(membership: &Membership, growth: Decimal) -> Self {
+    pub fn of_recent_hires(membership: &Membership, tiers: &Tiers, growth: Decimal) -> Self {
         let date = membership.date;
         let actives = || {
             let active = membership.iter().filter(|(_, it)| it.valued_as == Status::Active);
@@ -56,28 +58,34 @@ impl Profile {
         let below = RECENT_YEARS + if shortest < RECENT_YEARS { 0 } else { shortest };
         let mut groups: BTreeMap<_, (u64, i128)> = BTreeMap::new();
         for (member, age, service) in actives().filter(|(.., it)| it.completed() < below) {
-            let key =
-                (Years(age.0 - service.0).nearest(), member.sex, membership.status_name(member));
+            let status = membership.status_name(member);
+            let hired =
+                member.hire_date.get().unwrap_or(Tiers::implied_hire(service.months(), date));
+            let tier = member.tier.position().map(|code| &membership.labels().codes()[code]);
+            let tier =
+                tier.filter(|_| tiers.0.len() > 1 && !has_opened(tiers, status, [hired, date]));
+            let key = (Years(age.0 - service.0).nearest(), member.sex, status, tier.cloned());
             let (count, pay) = groups.entry(key).or_default();
             (*count, *pay) =
                 (*count + u64::from(member.count), *pay + i128::from(member.annual_amount));
         }
         let heads: u64 = groups.values().map(|(count, _)| count).sum();
-        let entrant = |((age, sex, status), (count, pay)): ((i32, _, &str), (u64, i128))| {
-            let sex = Option::map(sex, |sex| match sex {
-                event::Sex::Male => Sex::Male,
-                event::Sex::Female => Sex::Female,
-            });
-            let (place, pay) = (format!("one aged {age}"), (pay / i128::from(count)) as i64);
-            (Entrant { place, age, sex, pay, tier: None, weight: count.into() }, status.into())
-        };
+        let entrant =
+            |((age, sex, status, tier), (count, pay)): ((i32, _, &str, _), (u64, i128))| {
+                let sex = Option::map(sex, |sex| match sex {
+                    event::Sex::Male => Sex::Male,
+                    event::Sex::Female => Sex::Female,
+                });
+                let (place, pay) = (format!("one aged {age}"), (pay / i128::from(count)) as i64);
+                (Entrant { place, age, sex, pay, tier, weight: count.into() }, status.into())
+            };
         let entrants: Vec<_> = groups.into_iter().map(entrant).collect();
         let description = format!(
             "like the {} with under {below} years of service, who joined at {} on average",
             counted(heads, "member"),
             average_age(&entrants)
         );
-        Self { entrants, growth, description }
+        Self { entrants, growth, is_stated: false, description }
     }
 
     /// The years of those hired after `year` years at `index` times today's pay, at each of `rates`.
@@ -101,10 +109,9 @@ impl Profile {
         for (entrant, status) in &self.entrants {
             let count = round(entrant.weight / weights * Decimal::from(HEADS_VALUED), 0);
             let pay = (dollars(entrant.pay) * Decimal::ONE_HUNDRED * count).checked_mul(index);
-            let (status, hired) = match &entrant.tier {
-                None => (status.as_str(), date),
-                Some(tier) => placed_in(tier, &tiers).map_err(|why| blame(entrant, &why))?,
-            };
+            let is_kept = self.is_stated || !has_opened(&tiers, status, [start.date(0), date]);
+            let tier = entrant.tier.as_ref().filter(|_| is_kept).map(|name| named(name, &tiers));
+            let tier = tier.transpose().map_err(|why| blame(entrant, &why))?;
             let person = Person {
                 status,
                 like: Status::Active.name(),
@@ -114,7 +121,8 @@ impl Profile {
                 count: count.to_u32().unwrap_or_default(),
                 amount: pay.and_then(|pay| pay.to_i64()).ok_or_else(|| too_large(fiscal_year))?,
                 service_months: Some(0),
-                hired: Some(hired),
+                hired: Some(date),
+                tier,
                 ..Person::default()
             };
             roll.add(&person).map_err(|reason| blame(entrant, &reason))?;
@@ -137,17 +145,17 @@ impl Profile {
     }
 }
 
-/// The status and date of hire that put someone in a tier, even one that has closed.
-fn placed_in<'a>(name: &str, tiers: &'a Tiers) -> Result<(&'a str, Date), String> {
-    let names = || tiers.0.iter().map(|tier| tier.name.as_str());
-    let Some(at) = names().position(|known| known.eq_ignore_ascii_case(name)) else {
-        let known: Vec<_> = names().collect();
-        let hint = suggestion(name, names());
-        return Err(format!("there is no tier {name:?}{hint}; the basis has {}", known.join(", ")));
-    };
-    let members = &tiers.0[at].members;
-    let status = members.status.as_deref().unwrap_or(Status::Active.name());
-    Ok((status, members.hired_from.unwrap_or(Date::MIN)))
+/// Whether those hired at the later date join a newer tier than those hired at the earlier.
+fn has_opened(tiers: &Tiers, status: &str, [earlier, later]: [Date; 2]) -> bool {
+    tiers.position(status, Some(earlier)) != tiers.position(status, Some(later))
+}
+
+fn named(name: &str, tiers: &Tiers) -> Result<u8, String> {
+    tiers.named(name).map(|position| position as u8).ok_or_else(|| {
+        let known: Vec<_> = tiers.0.iter().map(|tier| tier.name.as_str()).collect();
+        let hint = suggestion(name, known.iter().copied());
+        format!("there is no tier {name:?}{hint}; the basis has {}", known.join(", "))
+    })
 }
 
 /// Whether some tier limits pay, and the basis does not say how that limit grows.
