@@ -45,6 +45,10 @@ pub(crate) struct Rates {
 /// The number that heads a row or a column: the first of `65`, `65-69`, `75+`, `25 & up` or
 /// `≤ 20`, and the last that is `under 25`.
 pub(super) fn label(text: &str) -> Option<i32> {
+    // A spreadsheet may write a whole number as `5.0`.
+    if let Some(whole) = decimal(text.trim()).filter(|it| it.is_integer() && !text.contains('%')) {
+        return i32::try_from(whole).ok().filter(|whole| *whole >= 0);
+    }
     let text = text.trim().to_lowercase();
     let (before, rest) = text.split_at(text.find(|c: char| c.is_ascii_digit())?);
     let (digits, after) =

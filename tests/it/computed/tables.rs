@@ -124,7 +124,7 @@ fn rates_of_leaving_and_raises_come_from_files_by_age_service_or_both() {
         ("Years of service,Probability\nUnder 5,50%\n5+,20%\n", ""),
         ("age,service,q\n40,0,0.5\n40,5,0.9\n41,0,0.9\n41,5,0.2\n", ""),
         ("Age / service,0-4,5 & up\n40,0.5,\n41,0.9,0.2\n", ""),
-        ("Service / age,40,41\n0,0.5,0.9\n5,0.9,0.2\n", ""),
+        ("Service / age,40.0,41.0\n0,0.5,0.9\n5,0.9,0.2\n", ""),
         ("age,women,men\n39,0.9,\n40,0.9,0.5\n41,0.9,0.2\n", ", column = 'men'"),
     ] {
         let files = [("t.csv", file), ("raises.csv", "service,increase\n0,10%\n5,21%\n")];
