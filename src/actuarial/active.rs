@@ -153,12 +153,14 @@ impl<'m> Plan<'m> {
             working.contributions += pay * terms.contribution_rate;
             working.offsetting += pay * terms.offset_rate;
         }
-        let accumulated = &mut cohort.accumulated[usize::from(career.vested)];
-        cell.walk(&mut cohort.units, (Walk::ToDate, &path), |year, _, chance, award| {
-            if !award.insured {
-                *accumulated += chance * award.value * self.discount(year);
-            }
-        })?;
+        if self.run.accumulates {
+            let accumulated = &mut cohort.accumulated[usize::from(career.vested)];
+            cell.walk(&mut cohort.units, (Walk::ToDate, &path), |year, _, chance, award| {
+                if !award.insured {
+                    *accumulated += chance * award.value * self.discount(year);
+                }
+            })?;
+        }
         self.add_first_year(cell, cohort)
     }
 

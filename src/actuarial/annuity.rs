@@ -11,16 +11,19 @@ pub(super) struct Survival(Vec<f64>);
 impl Survival {
     /// `rates` are those of death, year by year. Nobody outlives them.
     pub fn of(rates: impl Iterator<Item = f64>) -> Self {
-        let mut alive = 1.0;
-        let later = rates.map(|rate| {
+        let (mut chances, mut alive) = (Vec::with_capacity(rates.size_hint().0), 1.0);
+        for rate in rates {
+            chances.push(alive);
             alive *= 1.0 - rate;
-            alive
-        });
-        Self(std::iter::once(1.0).chain(later.take_while(|alive| *alive != 0.0)).collect())
+            if alive == 0.0 {
+                break;
+            }
+        }
+        Self(chances)
     }
 
     pub fn at(&self, year: usize) -> f64 {
-        self.0.get(year).copied().unwrap_or(0.0)
+        if year < self.0.len() { self.0[year] } else { 0.0 }
     }
 
     fn dies(&self, year: usize) -> f64 {
@@ -103,8 +106,8 @@ impl Flow {
         let year = |year: usize| {
             let is_covered = (covered_from..schedule.end).contains(&year);
             let dies = if is_covered { member.dies(year) } else { 0.0 };
-            let [now, next] =
-                [year, year + 1].map(|year| if follows { index.count(year) } else { 0 });
+            let (now, next) =
+                if follows { (index.count(year), index.count(year + 1)) } else { (0, 0) };
             let due: f64 = widowed.iter().map(|(had, chance)| chance * index.after(*had)).sum();
             let chances =
                 [due * spouse.at(year), (due + dies * index.after(now)) * spouse.at(year + 1)];
@@ -130,7 +133,7 @@ impl Flow {
     pub fn raised(mut self, raise: impl Fn(usize) -> f64) -> Self {
         let mut level = 1.0;
         for (year, paid) in self.0.iter_mut().enumerate() {
-            *paid = paid.map(|amount| amount * level);
+            *paid = [paid[0] * level, paid[1] * level];
             level *= raise(year);
         }
         self
@@ -149,7 +152,9 @@ impl Flow {
     }
 
     pub fn times(mut self, factor: f64) -> Self {
-        self.0.as_flattened_mut().iter_mut().for_each(|amount| *amount *= factor);
+        if factor != 1.0 {
+            self.0.as_flattened_mut().iter_mut().for_each(|amount| *amount *= factor);
+        }
         self
     }
 

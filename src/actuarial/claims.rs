@@ -1,6 +1,5 @@
 //! What one rule pays to those who leave, as amounts of unit benefits.
 
-use super::career::Earner;
 use super::group::{Group, without_dust};
 use super::increase::Rise;
 use super::model::{Model, Partner};
@@ -63,7 +62,7 @@ impl Claim<'_> {
     }
 
     /// One member's amounts.
-    pub fn amounts(&self, earner: &Earner, final_pay: f64, account: f64) -> (Shape, Amounts) {
+    pub fn amounts(&self, final_pay: f64, account: f64) -> (Shape, Amounts) {
         let (rules, increases) = (&self.group.rules, self.group.increases);
         let own = self.multiplier * self.formula.amount(final_pay, account);
         let of_pay = rules.spouse_share_of_pay;
@@ -72,7 +71,8 @@ impl Claim<'_> {
         let spouse = of_pay.map_or(shared, |share| share.float * final_pay);
         let spouse = spouse.max(rules.spouse_minimum.unwrap_or_default().float);
         let (mut shape, mut capped) = (Shape::default(), [0.0; 3]);
-        if own > 0.0 && matches!(self.rule.pays, Pays::Allowance | Pays::Spouse) {
+        let is_plain = increases.cap.is_none() && !increases.is_simple && self.elections.is_empty();
+        if !is_plain && own > 0.0 && matches!(self.rule.pays, Pays::Allowance | Pays::Spouse) {
             if let Some((compounding, base)) = increases.split(own, own) {
                 let follows = (compounding, spouse * base / own);
                 let apart = of_pay.and_then(|_| increases.split(spouse, spouse)).unwrap_or(follows);
@@ -82,8 +82,7 @@ impl Claim<'_> {
             let years = |(_, _, factor)| account * self.account_growth / (own * factor);
             shape.cash_refund = self.cash_refund().map(years).and_then(Part::cash_refund);
         }
-        let each = [own, spouse, shared, capped[0], capped[1], capped[2], final_pay, 1.0, account];
-        (shape, each.map(|amount| amount * earner.count))
+        (shape, [own, spouse, shared, capped[0], capped[1], capped[2], final_pay, 1.0, account])
     }
 
     /// Calls `add` with each unit benefit, what it is in proportion to, and by how much.
@@ -96,6 +95,9 @@ impl Claim<'_> {
         let married = || self.model.married(self.sex).map(|share| share.float);
         let of = |kind| Part::new(kind, self.term);
         let mut rising = |part: Part, measure: Measure, weight: f64| {
+            if weight <= 0.0 {
+                return Ok(());
+            }
             let (compounding, capped) = match measure {
                 Measure::Own => (shape.compounding[0], Measure::OwnCapped),
                 Measure::Spouse => (shape.compounding[1], Measure::SpouseCapped),
@@ -103,7 +105,6 @@ impl Claim<'_> {
                 _ => (None, measure),
             };
             match compounding.filter(|_| !matches!(part.kind, Kind::Returned(_))) {
-                _ if weight <= 0.0 => Ok(()),
                 None => add(part, measure, weight),
                 Some(count) => {
                     add(Part { rise: Rise::Until(count), ..part }, measure, weight)?;

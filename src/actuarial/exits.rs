@@ -270,7 +270,7 @@ impl<'m> Rules<'m> {
         };
         for (earner, balance) in leavers.earners.iter().zip(leavers.balances) {
             let final_pay = self.loads[0] * leavers.pay.final_pay(earner, pay_year, final_years);
-            let (shape, amounts) = claim.amounts(earner, final_pay, *balance);
+            let (shape, amounts) = claim.amounts(final_pay, *balance);
             if run.is_none_or(|(open, ..)| open != shape) {
                 let mut worth = Amounts::default();
                 if times_account > 0.0 {
@@ -285,9 +285,11 @@ impl<'m> Rules<'m> {
             let Some((_, totals, worth)) = &mut run else { continue };
             let refund = times_account * amounts[Measure::Account as usize];
             if refund > 0.0 && refund > amounts.iter().zip(worth).map(|(a, b)| a * *b).sum() {
-                refunds += refund;
+                refunds += earner.count * refund;
             } else {
-                totals.iter_mut().zip(amounts).for_each(|(total, amount)| *total += amount);
+                for (total, amount) in totals.iter_mut().zip(&amounts) {
+                    *total += earner.count * amount;
+                }
             }
         }
         close(units, run)?;

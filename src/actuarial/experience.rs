@@ -159,6 +159,7 @@ impl<'m> Comparison<'m> {
 
     /// The loss from each source, in liability at the year's end; a gain is negative.
     pub fn losses(self, run: Run) -> Result<BTreeMap<Source, Decimal>, Unvalued> {
+        let run = Run { accumulates: false, ..run };
         let total = |roll: Aggregator| roll.finish().value(run).map(|valued| valued.total());
         let mut losses = BTreeMap::new();
         for (source, [from, to]) in Source::ALL.into_iter().zip(self.changes) {

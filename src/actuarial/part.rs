@@ -224,10 +224,12 @@ impl Claimant<'_> {
         let spouse = Self { age: self.age + i32::from(partner.older_by), ..*self };
         let scale = self.model.assumptions.salary.increase.as_ref();
         let fiscal_year = self.model.fiscal_year + self.age - self.age_now;
-        Ok(Flow::annuity(&life, spouse.schedule(part)).raised(|year| {
-            let scale = scale.filter(|_| year < self.years_to(raised_until));
-            1.0 + scale.map_or(0.0, |by| by.at(fiscal_year + year as i32))
-        }))
+        let (flow, years) =
+            (Flow::annuity(&life, spouse.schedule(part)), self.years_to(raised_until));
+        let Some(scale) = scale.filter(|_| years > 0) else { return Ok(flow) };
+        Ok(flow.raised(
+            |year| if year < years { 1.0 + scale.at(fiscal_year + year as i32) } else { 1.0 },
+        ))
     }
 
     /// The payments expected from the day on which they come to the part.

@@ -101,7 +101,7 @@ impl<'a> Pension<'a> {
 
     /// Each person's allowance now, and at its start as far as that matters.
     fn each(&mut self) -> Result<[f64; 2], String> {
-        let (person, increases) = (self.person, self.group.increases);
+        let (person, increases) = (self.person, &self.group.increases);
         let each = |cents| dollars(cents) / f64::from(person.count);
         let now = each(person.amount);
         let original = match person.original_amount {
@@ -219,6 +219,9 @@ impl<'a> Pension<'a> {
             false => Kind::Own,
         };
         self.rising(of(self, kind, Measure::Cents), person.amount, each, add)?;
+        if form.is_none() && person.pop_up_amount.is_none() {
+            return Ok(());
+        }
         if let Some(partner) = partner.filter(|_| !is_elected) {
             if form.is_some_and(|form| form.survivor_share() > 0.0) {
                 let recorded = person.spouse.amount.map(|cents| (Measure::SpouseRecorded, cents));

@@ -19,10 +19,12 @@ pub(crate) struct Run {
     pub interest: Decimal,
     pub method: CostMethod,
     pub first_year: FirstYear,
+    /// Whether active members' accumulated benefits are wanted, which takes a walk of its own.
+    pub accumulates: bool,
 }
 
 impl Run {
     pub fn new(interest: Decimal, method: CostMethod) -> Self {
-        Self { interest, method, first_year: FirstYear::All }
+        Self { interest, method, first_year: FirstYear::All, accumulates: true }
     }
 }

@@ -185,6 +185,9 @@ pub(crate) fn value_census(
     let value = |variant: &Variant| {
         let interest = variant.interest.unwrap_or(usual.interest);
         let run = Run::new(interest, variant.method.unwrap_or(usual.method));
+        // Only the valuation on the basis itself reports them.
+        let run =
+            Run { accumulates: variant.interest.is_none() && variant.method.is_none(), ..run };
         cells.value(run).map_err(|unvalued| valuer.blame(&unvalued))
     };
     variants.iter().map(value).collect()

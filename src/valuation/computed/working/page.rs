@@ -62,7 +62,7 @@ impl<'a> Page<'a> {
         self.add(name, unit, formula.into(), None)
     }
 
-    pub fn to_the_cent(&mut self, name: [&str; 2], formula: Expr) -> Fig {
+    pub fn in_cents(&mut self, name: [&str; 2], formula: Expr) -> Fig {
         self.worked(name, Unit::Money, Expr::round(formula * 100) / 100)
     }
 }

@@ -132,9 +132,9 @@ pub(super) fn pay(page: &mut Page, life: &TestLife, years: &[Year]) -> (Exhibit,
         ]
         .map(|(name, amount, how)| page.given(name, Unit::Money, amount, how));
         let of_pay =
-            page.to_the_cent(["pay_value", "present value of pay"], expected * discount * within);
-        let of_cost = page
-            .to_the_cent(["normal_cost_value", "present value of normal cost"], cost * discount);
+            page.in_cents(["pay_value", "present value of pay"], expected * discount * within);
+        let of_cost =
+            page.in_cents(["normal_cost_value", "present value of normal cost"], cost * discount);
         let figs = [year.age, pay, account, expected, cost, discount, of_pay, of_cost];
         exhibit.lines.push(line(label, Style::Plain, figs.map(Cell::from)));
         values.push([of_pay, of_cost]);
@@ -194,7 +194,7 @@ pub(super) fn exits(page: &mut Page, life: &TestLife, years: &[Year]) -> Exhibit
             "The value then of the payments, with any increases and survivor's benefits.",
         );
         let now =
-            page.to_the_cent(["present_value", "present value"], chance * then * year.discounts[0]);
+            page.in_cents(["present_value", "present value"], chance * then * year.discounts[0]);
         let figs = [
             Some(year.age),
             Some(chance),
@@ -248,7 +248,7 @@ pub(super) fn payments(page: &mut Page, life: &TestLife, years: &[Year]) -> (Exh
             page.given(["paid_at_start", "payments at its start"], Unit::Money, paid[0], how);
         let end = page.given(["paid_at_end", "payments at its end"], Unit::Money, paid[1], how);
         let value = start * year.discounts[0] + end * year.discounts[1];
-        let value = page.to_the_cent(["payments_value", "present value of payments"], value);
+        let value = page.in_cents(["payments_value", "present value of payments"], value);
         let figs =
             [year.age].into_iter().chain(alive).chain([start, end, year.discounts[0], value]);
         exhibit.lines.push(line(label, Style::Plain, figs.map(Cell::from)));
