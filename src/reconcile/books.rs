@@ -8,8 +8,10 @@ use foldhash::{HashMap, HashSet};
 use super::items::{Flow, Movement, Posting, Standing};
 use super::memory::Memory;
 use super::options::{Options, REFERENCE_REACH_DAYS, Scope, moves_cash, signed};
-use super::period::month_end;
-use super::references::{is_check_number, is_electronic, is_numbered, plain_reference, says};
+use super::period::{month_end, month_start};
+use super::references::{
+    is_check_number, is_electronic, is_numbered, is_paid_electronically, plain_reference, says,
+};
 use crate::calendar::Date;
 use crate::error::Result;
 use crate::event::{BankLine, Entry, EntrySpan, EventId, IdSet, Kind, Nature};
@@ -91,7 +93,7 @@ impl Search<'_> {
             is_contra,
             says_void: is_contra
                 && says(entry.memo, &["void", "voided", "canceled", "cancelled", "stop"]),
-            says_electronic: is_numbered && is_electronic(entry.memo),
+            says_electronic: is_numbered && is_paid_electronically(entry.memo),
             is_voided_later: !is_reversal && self.fund.is_reversed(id),
             category: text_hash(entry.category) as u32,
             memo: text_hash(entry.memo) as u32,
@@ -131,8 +133,10 @@ impl Books {
         let Search { memory, options, period, .. } = *search;
         let (since, reach, last) = (memory.since(period), search.reach(), memory.last.as_ref());
         let (first, end) = (*period.start(), *period.end());
-        let (near, far) =
-            (first.plus_days(-options.window), end.plus_days(options.window).max(month_end(end)));
+        let (near, far) = (
+            first.plus_days(-options.window).min(month_start(first)),
+            end.plus_days(options.window).max(month_end(end)),
+        );
         let remembered =
             last.into_iter().flat_map(|it| it.open.iter().chain(it.summary.cleared_ahead.iter()));
         let wanted: IdSet = remembered.chain(search.named.iter()).collect();
@@ -288,6 +292,7 @@ impl Books {
                 movement: Movement { date: line.date, cents: line.cents, reference, is_numbered },
                 may_be_check: line.is_check || line.description.is_empty(),
                 is_return: line.is_return,
+                is_electronic: line.is_return && !line.is_check && is_electronic(&line.description),
                 is_paid_before: false,
                 description: text_hash(&line.description),
             }

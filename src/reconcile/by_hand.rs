@@ -208,8 +208,8 @@ impl Sides<'_> {
             let found = self.books.position(id).map(|at| (at, &self.books.flows[at as usize]));
             match found.filter(|(_, flow)| flow.standing != Standing::Cleared) {
                 None => Err(format!(
-                    "{id} is not an open flow of this account: it has cleared, is reversed, belongs elsewhere or does \
-                     not exist; `vested events --id {id}` shows it"
+                    "{id} is not an open flow of this account: it has cleared, is reversed or excluded, belongs elsewhere \
+                     or does not exist (a line for an excluded event is excluded too); `vested events --id {id}` shows it"
                 )),
                 Some((at, _)) if matches.of_flow[at as usize].is_some() => {
                     Err(format!("{id} is in an earlier row too, or is reversed; name it once"))

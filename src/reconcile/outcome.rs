@@ -44,6 +44,8 @@ pub(crate) struct Remarks {
     /// The others that are within the window of the period's ends.
     pub nearby: Subtotal,
     pub without_account: u64,
+    /// The last statement's bank account, if this one names another.
+    pub earlier_bank_account: Option<String>,
 }
 
 pub(crate) enum Clue {

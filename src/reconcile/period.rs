@@ -12,6 +12,10 @@ use crate::money::{amount, dollars};
 /// A weekend and a holiday may lie between one statement's dates and the next's.
 const SLACK_DAYS: i32 = 5;
 
+pub(super) fn month_start(date: Date) -> Date {
+    Date::clamped(date.year(), date.month(), 1)
+}
+
 pub(super) fn month_end(date: Date) -> Date {
     Date::clamped(date.year(), date.month(), 31)
 }
@@ -91,8 +95,9 @@ pub(super) fn discontinuity(
         None => remedy,
     };
     Some(format!(
-        "{fault}: this statement starts on {start}, and the last one recorded, in commit {commit}, ends on \
+        "{fault}: this statement starts on {}, and the last one recorded, in commit {commit}, ends on \
          {closed}.{} {remedy}",
+        first_line.map_or(start, |line| line.min(start)),
         difference.unwrap_or_default()
     ))
 }

@@ -36,6 +36,17 @@ pub(super) fn is_electronic(text: &str) -> bool {
     says(text, &["ach", "wire", "eft", "card", "transfer", "xfer", "sepa", "bacs", "fee"])
 }
 
+/// The same of the books' memo, in which such a word may be part of a payee's name or of what was bought.
+pub(super) fn is_paid_electronically(memo: &str) -> bool {
+    let (lower, first) = (memo.to_lowercase(), memo.split_whitespace().next().unwrap_or_default());
+    says(memo, &["ach", "eft", "xfer", "sepa", "bacs"])
+        || says(first, &["wire", "wired", "card", "transfer"])
+        || ["direct deposit", "wire transfer", "by wire", "bank fee", "debit card", "credit card"]
+            .iter()
+            .any(|words| lower.contains(words))
+        || lower.ends_with(" wire")
+}
+
 /// Whether a line, whose reference is `plain`, is a check that bears its number.
 pub(super) fn is_numbered(line: &BankLine, plain: &str) -> bool {
     let is_payment = line.cents < 0 || line.is_return;

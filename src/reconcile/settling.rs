@@ -9,7 +9,7 @@ use super::items::{Flow, Standing};
 use super::matching::Matches;
 use super::memory::Last;
 use super::options::REFERENCE_REACH_DAYS;
-use super::period::month_end;
+use super::period::{month_end, month_start};
 use crate::calendar::Date;
 use crate::event::{BankLine, BankMatch, How, IdSet, Proof, Subtotal, Uncleared};
 
@@ -20,11 +20,15 @@ pub(super) struct Settled {
     pub open: BTreeMap<Uncleared, IdSet>,
     pub cleared_earlier: IdSet,
     pub cleared_ahead: IdSet,
-    /// Not on the statement, and dated after it in its last month.
+    /// Not on the statement, and dated after it in its last month; or before the record began, in
+    /// its first month or appended since the last statement.
     pub later_in_month: IdSet,
     /// The others that are within the window of its ends.
     pub nearby: Subtotal,
 }
+
+/// An event appended for an earlier day than this before the record is history being filled in.
+const BACKDATED_DAYS: i32 = 62;
 
 pub(super) struct Settling<'a> {
     pub lines: &'a [BankLine],
@@ -115,7 +119,16 @@ impl Settling<'_> {
                     }
                 }
                 _ if date > end || flow.standing == Standing::Earlier => {
-                    if date > end && date <= last_of_month {
+                    let is_unseen = match self.last {
+                        Some(last) => {
+                            id.commit > last.commit
+                                && date >= last.summary.since.plus_days(-BACKDATED_DAYS)
+                        }
+                        None => date >= month_start(*self.period.start()),
+                    };
+                    if (date > end && date <= last_of_month)
+                        || (date <= end && is_unseen && !flow.is_voided_later)
+                    {
                         settled.later_in_month.push(id);
                     } else if near.contains(&date) && !flow.is_voided_later {
                         settled.nearby.add(cents);

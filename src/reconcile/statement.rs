@@ -138,6 +138,9 @@ pub(crate) fn reconcile(
         later_in_month: list(&[(Uncleared::Outstanding, settled.later_in_month)])?,
         nearby: settled.nearby,
         without_account: books.without_account,
+        earlier_bank_account: before.map(|it| it.bank_account.clone()).filter(|known| {
+            !known.is_empty() && statement.account.as_ref().is_some_and(|own| own != known)
+        }),
     };
     Ok(Reconciliation {
         unmatched: list(&summary.open)?,

@@ -141,7 +141,7 @@ impl Matcher<'_> {
             let Some(earlier) = waiting.get_mut(&-line.movement.cents) else { continue };
             let fits = |&other: &u32| {
                 let other = self.lines[other as usize].movement;
-                !(other.is_numbered && line.movement.is_numbered)
+                !(other.is_numbered && (line.movement.is_numbered || line.is_electronic))
                     || other.reference == line.movement.reference
             };
             if let Some(back) = earlier.iter().rev().take(MOST_TRIED).position(fits) {

@@ -121,7 +121,12 @@ impl Equals {
                 old.extend(earlier);
                 let paired = self.pair(rows, new, &mut old, unrelated);
                 if alike[0].parties == BLANK {
-                    bare.extend(&old[paired..]);
+                    // A new version that names them is to put them in.
+                    bare.extend(
+                        old[paired..]
+                            .iter()
+                            .filter(|it| rows.files[rows.file_of(it.at)].replaced_by.is_none()),
+                    );
                 } else {
                     unpaired.extend(&new[paired..]);
                 }

@@ -37,7 +37,7 @@ pub(crate) fn report(reconciled: &Reconciled, with_matches: bool) -> Report {
     tables.push(it.jumps());
     tables.extend(with_matches.then(|| it.each_match()));
     tables.push(it.judged());
-    let title = "Later in the month, and not counted";
+    let title = "Outside the period, and not counted";
     tables.push(it.books_table("after_statement", title, &it.remarks.later_in_month));
     let is_remembered = recorded.is_some() || it.follows.or(it.recorded_by).is_some();
     tables.extend(is_remembered.then(|| bank_proof::bank_to_books(it)));
@@ -75,6 +75,9 @@ pub(crate) fn report(reconciled: &Reconciled, with_matches: bool) -> Report {
         }
     }
     let mut closing = it.verdict();
+    if is_remembered && it.follows.is_none() {
+        closing.push("The balance per books starts from this first statement's opening balance: agree that with your own cash account.".into());
+    }
     closing.extend(it.asides());
     if let Some(signature) = signature {
         let (commit, head) = (reconciled.revision.commit, &reconciled.revision.head);
@@ -88,6 +91,7 @@ pub(crate) fn report(reconciled: &Reconciled, with_matches: bool) -> Report {
     closing.extend(recorded.as_ref().map(|recorded| {
         match recorded.commit {
             Some(commit) => format!("Recorded as commit {commit}, head {}.", recorded.head),
+            None if it.remarks.discontinuity.is_some() => "Nothing was recorded.".into(),
             None => {
                 "Nothing was recorded. Correct the books, or explain the rest with --matches FILE."
                     .into()
@@ -196,6 +200,7 @@ impl Reconciliation {
         let rows = entries.iter().map(|entry| {
             let status = match entry.status {
                 _ if self.age(entry) < 0 => "later",
+                _ if entry.date < self.summary.since => "earlier",
                 Uncleared::Outstanding => "outstanding",
                 Uncleared::Missing => "missing",
                 Uncleared::Voided => "voided later",
@@ -277,7 +282,14 @@ impl Reconciliation {
             ));
         }
         sentences.extend(self.remarks.discontinuity.clone());
-        if let Some(difference) = self.difference().filter(|&difference| difference != 0) {
+        if let Some(difference) = self.difference().filter(|&difference| {
+            difference != 0
+                && !self
+                    .remarks
+                    .discontinuity
+                    .as_ref()
+                    .is_some_and(|it| it.starts_with("An overlap"))
+        }) {
             let difference = money::amount(dollars(difference.abs()));
             sentences.push(format!("The statement's lines miss its closing balance by {difference}: look for a line that the export left out, here or since the last statement."));
         } else if !self.remarks.jumps.is_empty() {
@@ -328,6 +340,19 @@ impl Reconciliation {
         let counts = counts.into_iter().filter(|(count, ..)| *count > 0);
         let counts = counts
             .map(|(count, head, noun, rest)| format!("{head}: {} {rest}.", counted(count, noun)));
-        counts.chain(self.remarks.obstacle.as_deref().map(sentence)).collect()
+        let earlier = self
+            .remarks
+            .later_in_month
+            .iter()
+            .filter(|it| it.date < self.summary.since)
+            .map(|it| it.total.count)
+            .sum::<u64>();
+        let earlier = (earlier > 0).then(|| format!("Not looked for: {} dated before {}, where the record begins. If the bank should show them, give an earlier --from on the first statement.", counted(earlier, "event"), self.summary.since));
+        let account = self.remarks.earlier_bank_account.as_ref().map(|known| format!("This statement is of bank account {}, and the last one was of {known}: check --account.", self.summary.bank_account));
+        counts
+            .chain(earlier)
+            .chain(account)
+            .chain(self.remarks.obstacle.as_deref().map(sentence))
+            .collect()
     }
 }

@@ -149,3 +149,12 @@ fn a_part_or_another_sort_of_file_does_not_replace_a_whole_unnoticed() {
     assert!(!run.err.contains("--replaces"));
     office.sh("append one.csv --replaces jan.csv").exits(0).says("lacks 2 rows of jan.csv");
 }
+
+#[test]
+fn a_new_version_may_name_the_accounts_that_the_old_one_lacked() {
+    let office = Office::with(PLAN, OPENING);
+    office.append_rows("a.csv", "2021-01-05,refund,,250").is_quiet();
+    office.write("a.csv", "date,event,amount,account\n2021-01-05,refund,250,Checking\n");
+    office.sh("append a.csv --replaces a.csv").is_quiet().says("1 changed");
+    office.totals("refund", "250");
+}

@@ -188,3 +188,28 @@ fn each_account_has_its_own_flows_and_its_own_record() {
     .exits(0);
     month(&office, 8, 100, &[], &["--account", "checking", "--record"]).exits(0);
 }
+
+#[test]
+fn what_is_dated_just_before_the_record_is_listed() {
+    let office = with_books("2024-07-02,employer_contribution,,5000\n2024-07-20,expense,,10");
+    office.write("july.csv", "Date,Description,Amount,Balance\n2024-07-20,FEE,-10,990\n");
+    office
+        .sh("reconcile july.csv --to 2024-07-31 --record")
+        .exits(0)
+        .says("5,000 earlier")
+        .says("Not looked for: 1 event");
+    office.append_rows("late.csv", "2024-06-28,employer_contribution,,7777").exits(0);
+    month(&office, 8, 990, &[], &[]).exits(0).says("7,777 earlier");
+}
+
+#[test]
+fn a_check_is_not_taken_for_an_electronic_payment() {
+    let office = with_books(
+        "2024-07-03,expense,,640,,,1001,Acme Wire Works\n2024-07-03,expense,,90,,,1002,Actuarial fee",
+    );
+    month(&office, 7, 1000, &[], JSON).exits(0);
+    let lines = [(16, "CHECK", "5002", -200), (29, "RETURNED ACH ACCOUNT CLOSED", "", 200)];
+    month(&office, 7, 1000, &lines, &["--allow-outstanding"])
+        .exits(1)
+        .says("2 lines on the statement only");
+}
