@@ -217,13 +217,25 @@ impl<'a> Parser<'a> {
     }
 
     fn choice(&mut self) -> Parsed {
-        let before = self.operands;
+        let (before, start) = (self.operands, self.rest);
         let left = self.sum()?;
+        let left_text = start[..start.len() - self.rest.len()].trim();
         let signs = [">=", "<=", "<>", ">", "<", "="];
         let Some(sign) = signs.into_iter().find(|sign| self.takes(&[sign])) else {
             return Err(self.expected("a comparison such as > or <="));
         };
+        let start = self.rest;
         let right = self.sum()?;
+        let sides = [left_text, start[..start.len() - self.rest.len()].trim()];
+        if let Some(percent) =
+            sides.iter().find(|side| side.ends_with('%') && !side.contains(char::is_alphabetic))
+            && let Some(id) =
+                sides.iter().find(|side| side.ends_with("_pct") && !side.contains([' ', '*', '/']))
+        {
+            return Err(format!(
+                "{id} is a number of percent, and {percent} is a fraction; leave out the % sign"
+            ));
+        }
         let test = match sign {
             ">" | "<=" => left - right,
             "<" | ">=" => right - left,

@@ -78,8 +78,8 @@ fn is_header(record: Record<'_>) -> bool {
         let (before, this) = (whole(record, at - 1), whole(record, at));
         this.is_some() && before.and_then(|it| it.checked_add(1)) == this
     };
-    let counts_up =
-        (2..width).all(follows) && whole(record, width - 1).is_some_and(|last| last >= 1);
+    let counts_up = (if whole(record, 0).is_some() { 1 } else { 2 }..width).all(follows)
+        && whole(record, width - 1).is_some_and(|last| last >= 1);
     let starts_a_path = whole(record, 0).is_none() && number(record, 0).is_some();
     !starts_a_path && (counts_up || (1..width).all(names_year))
 }

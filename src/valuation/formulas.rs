@@ -83,6 +83,16 @@ pub(super) fn derive(sheet: &mut Sheet<'_>, is_reported: bool) {
     let used: foldhash::HashSet<&str> = replaced.iter().filter_map(used).collect();
     let targets = basis.formulas.iter().map(|(id, _)| id).filter(|id| !Formulas::is_own(id));
     let (used, idle): (Vec<_>, Vec<_>) = targets.partition(|id| used.contains(id));
+    for (id, _) in basis.formulas.iter().filter(|_| !sheet.is_interim()).collect::<Vec<_>>() {
+        let name = FigureId::spelled(id.to_owned());
+        let has_ours = Formulas::is_own(id)
+            || sheet.value(sheet.get(Scope::BuiltIn.of(name.clone()))).is_some();
+        if let Err(absent) = sheet.graph[sheet.get(&name)].value.clone()
+            && has_ours
+        {
+            sheet.notice(format!("The plan's formula for {id} has no value: {}.", absent.reason));
+        }
+    }
     if !used.is_empty() {
         sheet.notice(format!("The plan's own formulas replace {}.", used.join(", ")));
     }

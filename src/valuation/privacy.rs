@@ -7,7 +7,7 @@ use super::computed::figures::FROM_CENSUS;
 use crate::event::Status;
 use crate::figure::{Derivation, Expr, Fig, Figure, FigureGraph, Unit};
 use crate::replay::Fund;
-use crate::valuation::ids::{Group, Headcount, IN_PAYMENT, Id, Table};
+use crate::valuation::ids::{Expected, Group, Headcount, IN_PAYMENT, Id, Projected, Table};
 
 /// The fewest people whose amounts may be shown added together.
 pub(crate) const FEWEST_PEOPLE: i64 = 3;
@@ -76,9 +76,19 @@ impl Valuation {
                 *owners.entry(format!("{} {name} {}", figure.year, status.name())).or_default() +=
                     heads.count;
             }
+            if is_split_by_vesting(figure) && owners.values().sum::<i64>() < FEWEST_TO_SPLIT {
+                owners = Owners::from([(format!("{} {}", figure.year, figure.id), 1)]);
+            }
             Some((fig, owners))
         })
     }
+}
+
+/// Head counts do not say how many members are vested, so in a smaller fund either part may be one person's.
+const FEWEST_TO_SPLIT: i64 = 100;
+
+fn is_split_by_vesting(figure: &Figure) -> bool {
+    figure.id.ends_with("other_vested") || figure.id.ends_with("non_vested")
 }
 
 type Takes<'a> = Box<dyn Fn(Status, &str) -> bool + 'a>;
@@ -95,6 +105,11 @@ fn whose(figure: &Figure) -> Option<Takes<'_>> {
     } else if figure.id == Id::PayrollCovered.name() || figure.id == Id::PayrollFuture.name() {
         return is_computed
             .then(|| Box::new(|status: Status, _: &str| status.is_employed()) as Takes<'_>);
+    }
+    let of_actives = [Projected::Payroll, Projected::NormalCost, Projected::MemberContributions]
+        .map(Table::column);
+    if matches!(levels[..], [Projected::NAME, _, column] if of_actives.contains(&column)) {
+        return Some(Box::new(|status, _| status.is_employed()));
     }
     let groups =
         [Group::Liability, Group::NormalCost, Group::BenefitsValue, Group::Abo].map(Group::total);
@@ -113,7 +128,11 @@ fn whose(figure: &Figure) -> Option<Takes<'_>> {
         ["deferred", ..] => |status| status == Status::Deferred,
         [.., "non_contributing" | "inactive"] => |status| status == Status::Inactive,
         _ if !is_computed => return None,
-        [] => |_| true,
+        [] if levels[0] == Expected::NAME
+            && levels.last() == Some(&Expected::Benefits.column()) =>
+        {
+            |_| true
+        }
         _ => Status::is_employed,
     };
     Some(Box::new(move |status, _| takes(status)))

@@ -270,6 +270,9 @@ impl Reader<'_> {
                 .map(|column| row.optional(column, amount));
         let [original_amount, pop_up_amount, drop_balance] =
             [ORIGINAL, POP_UP, DROP_BALANCE].map(|column| row.optional(column, amount));
+        if status.is_employed() && drop_balance.flatten().is_some_and(|cents| cents > 0) {
+            return row.reject(DROP_BALANCE, "is not valued for an active member; list a member in DROP as a pensioner, with that form of payment");
+        }
         let [tier, payment_form] = [TIER, FORM].map(|column| {
             self.labels.add_code(short(row, column, MAX_LABEL_BYTES)?).or_else(|| {
                 row.reject(

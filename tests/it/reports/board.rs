@@ -115,7 +115,8 @@ fn the_brief_accounts_for_the_whole_change() {
         .exits(0)
         .says("a gap of $477.7 million a year ago, and now has a gap of $566.3 million");
     run.says("fell $73.6 million short")
-        .says("$48.8 million less than assumed")
+        .says("$48.8 million below what was assumed")
+        .says("beat the $161.3 million")
         .says("narrowed the gap by $38.0 million")
         .says("widened the gap by $4.16 million")
         .says("would be 56.4%");

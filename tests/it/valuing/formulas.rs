@@ -1,7 +1,7 @@
 //! A plan's own formulas.
 
 use super::{YEAR, fund};
-use crate::office::{Office, PLAN, assert_figures, figure};
+use crate::office::{OPENING, Office, PLAN, assert_figures, figure};
 
 fn with_formulas(formulas: &str, rows: &str) -> Office {
     fund(&format!("[basis.formula]\n{formulas}"), &format!("{YEAR}{rows}"))
@@ -181,4 +181,12 @@ fn faults_are_refused_when_the_plan_is_appended() {
         office.write("plan.toml", format!("{PLAN}[basis.formula]\n{formulas}\n"));
         office.run(&["append", "plan.toml"]).exits(2).says(fault);
     }
+}
+
+#[test]
+fn a_formula_with_no_value_or_a_percent_beside_a_fraction_is_named() {
+    let office = Office::with(&format!("{PLAN}formula.share = '1/0'"), OPENING);
+    office.sh("value --brief").exits(0).says("formula for share has no value");
+    office.write("more.toml", format!("{PLAN}formula.low = 'if(funding.ratio_pct < 80%, 1, 0)'"));
+    office.sh("append more.toml").exits(2).says("leave out the % sign");
 }

@@ -31,8 +31,8 @@ const FUNDING_CAUSES: [Cause; 6] = [
     ),
     (
         Id::ExperienceInvestmentLoss,
-        "The actuarial value of assets, which takes in investment gains and losses over several years, grew by @ less than assumed.",
-        "The actuarial value of assets, which takes in investment gains and losses over several years, grew by @ more than assumed.",
+        "The actuarial value of the investments came out @ below what was assumed.",
+        "The actuarial value of the investments came out @ above what was assumed.",
     ),
     (Id::ExperienceBenefitChange, BENEFITS[0], BENEFITS[1]),
     (Id::ExperienceBasisChange, ASSUMPTIONS[0], ASSUMPTIONS[1]),
@@ -82,6 +82,23 @@ impl Story<'_> {
             amounts.push(repaid);
         }
         (!amounts.is_empty()).then(|| say(&wording, &amounts))
+    }
+
+    /// Why a good year can show an investment loss, and a bad one a gain.
+    pub(super) fn smoothing(&self) -> Sentence {
+        let (loss, expected) =
+            (self.nonzero(Id::ExperienceInvestmentLoss)?, self.now(Id::SmoothingExpectedIncome)?);
+        let was_good = self.now(flow(Kind::InvestmentIncome))?.value > expected.value;
+        let wording = match (was_good, loss.value.is_sign_positive()) {
+            (true, true) => {
+                "That beat the @ of earnings assumed, but the actuarial value is still taking in earlier years' losses."
+            }
+            (false, false) => {
+                "That missed the @ of earnings assumed, but the actuarial value is still taking in earlier years' gains."
+            }
+            _ => return None,
+        };
+        Some(say(wording, &[expected]))
     }
 
     pub(super) fn experience(&self) -> Sentence {

@@ -77,13 +77,16 @@ impl Story<'_> {
             ),
             (
                 "What changed, and why",
-                paragraphs([vec![self.movement(), self.causes()], vec![self.flows()]]),
+                paragraphs([
+                    vec![self.movement(), self.causes()],
+                    vec![self.flows(), self.smoothing()],
+                ]),
             ),
             (
-                "What is due, and what was paid",
+                "What was paid, and what is due",
                 paragraphs([
-                    vec![self.contribution(), self.minimum(), self.next_appropriation()],
                     vec![self.paid(), self.cut(), self.premium(), self.shortfalls()],
+                    vec![self.next_appropriation(), self.contribution(), self.minimum()],
                 ]),
             ),
             (

@@ -1,5 +1,7 @@
 //! What the employer owes, and whether it paid.
 
+use rust_decimal::Decimal;
+
 use super::Story;
 use crate::event::Kind;
 use crate::render::html::phrase::{Phrase, Sentence, say};
@@ -19,6 +21,16 @@ impl Story<'_> {
     }
 
     pub(super) fn minimum(&self) -> Sentence {
+        if let Some(fixed) = self.now(Id::RateFixedContribution) {
+            let is_short =
+                self.now(Id::RateForAmortization).is_some_and(|left| left.value <= Decimal::ZERO);
+            let effect =
+                if is_short { ", which leaves nothing for the unfunded liability" } else { "" };
+            return Some(say(
+                &format!("The rate that is fixed by law brings in @{effect}."),
+                &[fixed],
+            ));
+        }
         let minimum = self.nonzero(Id::FundingMinimum)?;
         let is_less =
             self.now(Id::FundingContribution).is_some_and(|whole| minimum.value < whole.value);
@@ -40,7 +52,10 @@ impl Story<'_> {
             self.now(Appropriations::Paid.at(year))?,
         ];
         Some(self.with_reasons(
-            say(&format!("The appropriation of @ for fiscal {year} has been cut to @"), &amounts),
+            say(
+                &format!("The @ budgeted for fiscal {year} (its appropriation) has been cut to @"),
+                &amounts,
+            ),
             year,
         ))
     }
