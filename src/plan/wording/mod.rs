@@ -174,7 +174,8 @@ impl Basis {
                 _ => false,
             };
             let is_new = !earlier.origins.contains_key(given);
-            (!is_same && !(is_first_recording && is_new && topic.place == Place::Members))
+            let is_first = is_first_recording && is_new && topic.place == Place::Members;
+            (!is_same && !is_first)
                 .then(|| Amendment { before: earlier.term(given), after: self.term(given) })
         };
         let is_restated = |(given, now): &(&String, &Origin)| {
