@@ -20,5 +20,10 @@ pub(crate) fn is_within(inner: &str, outer: &str) -> bool {
 
 /// A name without its case, spacing and punctuation: `Fiscal Year` and `fiscal_year` are equal.
 pub(crate) fn keyword(text: &str) -> String {
+    if text.is_ascii() {
+        let mut word = text.to_ascii_lowercase();
+        word.retain(|c| c.is_ascii_alphanumeric());
+        return word;
+    }
     text.nfkc().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }

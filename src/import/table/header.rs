@@ -122,7 +122,16 @@ fn keywords(cell: &str) -> [String; 2] {
 impl Layout {
     pub fn of(record: Record<'_>, columns: &[Column<'_>]) -> Self {
         let cells: Vec<_> = record.filled().map(|(at, cell)| (at, keywords(cell))).collect();
+        // Each of the first rows is tried against every alias, and the first letter rules out most.
+        let mut starts = [false; 256];
+        for key in cells.iter().flat_map(|(_, keys)| keys).filter(|key| !key.is_empty()) {
+            starts[usize::from(key.as_bytes()[0])] = true;
+        }
         let find = |name: &str| {
+            if matches!(name.as_bytes(), [first @ b'a'..=b'z', next, ..] if next.is_ascii() && !starts[usize::from(*first)])
+            {
+                return None;
+            }
             let [wanted, _] = keywords(name);
             let wanted = Some(wanted).filter(|wanted| !wanted.is_empty())?;
             (0..2).find_map(|form| cells.iter().find(|(_, keys)| keys[form] == wanted)).map(|c| c.0)

@@ -1,7 +1,7 @@
 //! Twelve months on two accounts. Honest books reconcile every month with nothing matched by hand,
 //! and each planted fault is reported in the month in which it can first be known.
 //!
-//! `VESTED_YEARS=1000 cargo test --test it reconcile::campaign -- --nocapture` runs it in full.
+//! `VESTED_YEARS=1000 cargo test --release --test it reconcile::campaign -- --nocapture` runs it in full.
 
 use std::collections::HashMap;
 
