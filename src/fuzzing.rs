@@ -6,8 +6,9 @@ use vested_ledger::{Ledger, Options};
 
 use crate::calendar::Date;
 use crate::error::Problems;
-use crate::event::EventId;
-use crate::event::{Batch, CensusBatch, Headcount, Index, SourcedRecord, Total, codec};
+use crate::event::{
+    BankBlock, Batch, CensusBatch, EventId, Headcount, Index, Note, SourcedRecord, Total, codec,
+};
 use crate::figure::{Expr, FigureGraph, Names, parse};
 use crate::import::spelling::date::{self, LAST_SHORT_YEAR, Written};
 use crate::import::spelling::number::{self, Numeral};
@@ -58,6 +59,10 @@ pub fn table(bytes: &[u8]) {
 
 /// A statement in any format: its lines have numbers of their own, and joining loses none.
 pub fn statement(bytes: &[u8]) {
+    // Searching for a header that is not there would take nearly all of the time.
+    if !bytes.starts_with(b"Date,") && !import::is_bank_file(&String::from_utf8_lossy(bytes)) {
+        return;
+    }
     let (input, options) = (Input::from_bytes("fuzz", bytes), ReadOptions::default());
     let Ok(read) = import::read_statements(&input, &options, None, &mut Problems::default()) else {
         return;
@@ -88,6 +93,8 @@ pub fn block(bytes: &[u8]) {
     _ = Index::decode(bytes);
     _ = codec::unpack::<Index>(&packed);
     _ = codec::unpack::<Vec<SourcedRecord>>(&packed);
+    _ = codec::unpack::<Vec<Note>>(&packed);
+    _ = codec::unpack::<BankBlock>(&packed);
     _ = codec::unpack::<Vec<Headcount>>(&packed);
     let parts: Vec<Vec<u8>> = bytes.split(|&byte| byte == b'|').take(32).map(compress).collect();
     let laid_out = |parts: &[Vec<u8>]| -> Vec<u8> {

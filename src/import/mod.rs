@@ -38,6 +38,8 @@ pub(crate) use plan::read_plan;
 pub(crate) use published::{Published, read_published};
 pub(crate) use return_paths::{MAX_PATHS, ReturnPaths, read_return_paths};
 pub(crate) use source::is_workbook;
+#[cfg(fuzzing)]
+pub(crate) use statement::is_bank_file;
 pub(crate) use statement::{Statement, StatementLine, StatementMapping, read_statements};
 pub(crate) use survey::{Survey, survey};
 pub(crate) use table::{Column, Row, Table};

@@ -89,6 +89,11 @@ fn bank_format(opening: &str) -> Result<Option<(&'static str, Reader)>, &'static
     }
 }
 
+#[cfg(fuzzing)]
+pub(crate) fn is_bank_file(text: &str) -> bool {
+    matches!(bank_format(text), Ok(Some(_)))
+}
+
 /// What OFX's header or XML's first line says. Text that is valid UTF-8 is read as that regardless.
 fn declared_encoding(opening: &str) -> Option<&'static Encoding> {
     let (_, rest) = opening.split_once("CHARSET:").or(opening.split_once("encoding="))?;
