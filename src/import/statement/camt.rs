@@ -59,11 +59,9 @@ pub(super) fn read(text: &str, file: &mut BankFile<'_>) -> Result<()> {
             }
             (Event::CData(text), Some(content)) => content.push_str(&text.xml10_content()),
             (Event::GeneralRef(name), Some(content)) => {
-                if !push_entity(&name, content) {
-                    return Err(
-                        file.damaged(line, format!("the entity {} is unknown", quoted(&name)))
-                    );
-                }
+                let unknown =
+                    || file.damaged(line, format!("the entity {} is unknown", quoted(&name)));
+                push_entity(&name, content).then_some(()).ok_or_else(unknown)?;
             }
             (Event::Eof, _) => break,
             _ => {}
