@@ -23,7 +23,12 @@ const MOST_ROWS: usize = 1000;
 const MOST_LINES: usize = 200;
 
 /// What the command line's advice names, as the screens name it. Of two that start alike, the longer is first.
-const CONTROLS: [(&str, &str); 22] = [
+const CONTROLS: &[(&str, &str)] = &[
+    ("add `--accept-suspects`", "choose “It is new money”"),
+    ("add `--replaces ", "say that it corrects `"),
+    ("run `vested reverse ", "correct `"),
+    (" --replace FILE --reason TEXT`", "` in History"),
+    ("give --date-order mdy or --date-order dmy", "give the order of dates"),
     ("--new-events FILE writes the statement-only lines as an event file to review.", ""),
     ("`vested diff` shows the figures that moved.", ""),
     ("; --record records one", ""),

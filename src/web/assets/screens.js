@@ -29,10 +29,11 @@
     if (typeof share === "number") bar.lastChild.value = share;
     else bar.lastChild.removeAttribute("value");
   }
-  function watch(ownTask = () => null) {
+  function watch({ ownTask = () => null, untilIdle = false } = {}) {
     stopWatching();
     watching = setInterval(async () => {
       const at = ownTask() ?? (await fetch("progress").then((reply) => reply.json()).catch(() => null));
+      if (untilIdle && !at) return stopWatching();
       showProgress(at?.task ?? "Working", at?.share);
     }, QUIET_START);
   }
@@ -64,7 +65,7 @@
     };
     one("#refusal")?.remove();
     form.ariaBusy = "true";
-    watch(() => sending);
+    watch({ ownTask: () => sending });
     request.send(form.enctype === "multipart/form-data" ? fields : new URLSearchParams(fields));
   }
 
@@ -75,9 +76,11 @@
     if (!form.ariaBusy) post(form, event.submitter);
   });
   document.addEventListener("click", (event) => {
-    const link = event.target.closest("a[href]:not([download])");
+    const link = event.target.closest("a[href]");
     const staysHere = link?.hash && link.pathname === location.pathname && link.search === location.search;
-    if (link && !staysHere && !(event.ctrlKey || event.metaKey || event.shiftKey)) watch();
+    if (!link || staysHere || event.ctrlKey || event.metaKey || event.shiftKey) return;
+    // A page is not told when its download has begun.
+    watch({ untilIdle: link.matches(".download") });
   });
   // Back may bring a page out of the browser's memory as it was left.
   addEventListener("pageshow", () => {
@@ -173,6 +176,6 @@
   }
   forecast?.addEventListener("change", follow);
   forecast?.addEventListener("input", ({ target }) => {
-    if (target.type === "range") target.parentNode.querySelector("output").value = target.value;
+    if (target.type === "range") target.parentNode.querySelector("b").textContent = target.value;
   });
 })();

@@ -112,6 +112,8 @@ fn trial(visit: &Visit<'_>, draft: &Draft) -> Result<Value> {
     }));
     shown["advised"] = json!(earlier.iter().filter(is_advised).collect::<Vec<_>>());
     shown["may_accept"] = advice.contains("--accept-suspects").into();
+    shown["needs_date_order"] = advice.contains("--date-order").into();
+    shown["needs_decimal_mark"] = advice.contains("--decimal-mark").into();
     shown["earlier"] = earlier.into();
     Ok(shown)
 }

@@ -18,7 +18,7 @@ const FIELDS: [&str; 10] = [
     "date", "amount", "debit", "credit", "category", "member", "ref", "memo", "account", "employer",
 ];
 const FILE_KEYS: [&str; 4] = ["sheet", "date_order", "decimal_mark", "encoding"];
-const SIGNS: [&str; 2] = ["positive", "minus"];
+const ASKED_FILE_KEYS: [&str; 3] = ["date_order", "positive", "minus"];
 /// In place of an event: these rows are left out.
 const IGNORE: &str = "ignore";
 
@@ -117,12 +117,14 @@ fn rules(form: &Form, column: &str) -> Vec<Rule> {
 }
 
 pub(in crate::web) fn apply(site: &Site, form: &Form) -> Result<String> {
-    let draft = site.draft(form)?;
+    let mut draft = site.draft(form)?;
     // What the form does not ask stays as the earlier mapping had it.
     let mut mapping = Mapping::of(&draft);
-    mapping.file.retain(|key, _| !SIGNS.contains(&key.as_str()));
+    mapping.file.retain(|key, _| !ASKED_FILE_KEYS.contains(&key.as_str()));
     mapping.file.extend(draft.settings.only(&FILE_KEYS).0);
-    mapping.file.extend(form.only(&SIGNS).0);
+    mapping.file.extend(form.only(&ASKED_FILE_KEYS).0);
+    // The draft's own would override the one just chosen.
+    draft.settings.0.retain(|(name, _)| name != "date_order");
     for field in FIELDS {
         match form.all(field)[..] {
             [] => mapping.columns.remove(field),
