@@ -43,6 +43,7 @@ const CONTROLS: &[(&str, &str)] = &[
     ("--accept-suspects", "“It is new money”"),
     ("--allow-outstanding", "“Carry uncleared items forward”"),
     ("--bank-account", "“Bank's account number”"),
+    ("--streams FILE, with the actuary's projection, or --benefit-growth RATE", "--benefit-growth"),
     ("--benefit-growth", "“Growth of benefits”"),
     ("--decimal-mark", "“Decimal mark”:"),
     ("--date-order", "“Order of dates”:"),
@@ -136,6 +137,7 @@ pub(crate) fn valuation(valued: &Valued) -> Result<Value> {
         "commit": valued.valuation.commit,
         "chapters": inside("<nav ", "</nav>"),
         "overview": inside("<section class=\"overview\"", "</section>").replace("href=\"#", "href=\"valuation#"),
+        "alerts": inside("<div id=\"alerts\"", "</div>"),
         "main": inside("<main ", "</main>"),
         "trail": trail.map_or("", |(trail, _)| trail),
     }))

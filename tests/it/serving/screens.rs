@@ -33,6 +33,15 @@ fn downloads_are_what_the_commands_write() {
 }
 
 #[test]
+fn a_break_stands_above_the_funds_figures() {
+    let office = Office::with(PLAN, OPENING);
+    let year = "2021-01-15,refund,,250\n2021-06-30,statement_asset,Cash,1000000\n2021-06-30,liability,in_payment,1500000\n";
+    office.append_rows("year.csv", year).exits(0);
+    let page = Served::start(&office, &[]).get("fund").says("See the break").text();
+    assert!(page.find("alert break").unwrap() < page.find("class=\"tiles\"").unwrap());
+}
+
+#[test]
 fn a_fault_in_the_first_form_leaves_no_ledger() {
     let office = Office::bare();
     let served = Served::start(&office, &[]);
