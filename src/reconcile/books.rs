@@ -50,6 +50,8 @@ pub(super) struct Books {
     pub unsettled: HashMap<EventId, (u32, Cents)>,
     /// Flows of the period that were left out because they name no account.
     pub without_account: u64,
+    /// The amounts of the flows that are reversed on their own dates.
+    undone: HashSet<Cents>,
     /// A number for each of the statement's references, by its hash.
     references: HashMap<u64, u32>,
     /// Each reversal that was read, with its original.
@@ -244,6 +246,9 @@ impl Books {
             let flow = &mut self.flows[original as usize];
             flow.is_voided_later = undone_on > end;
             let is_remembered = matches!(flow.standing, Standing::Carried | Standing::Cleared);
+            if flow.movement.date == undone_on {
+                self.undone.insert(flow.movement.cents);
+            }
             if flow.movement.date == undone_on && !is_remembered {
                 (is_dropped[original as usize], is_dropped[reversal as usize]) = (true, true);
             }
@@ -293,6 +298,7 @@ impl Books {
                 may_be_check: line.is_check || line.description.is_empty(),
                 is_return: line.is_return,
                 is_electronic: line.is_return && !line.is_check && is_electronic(&line.description),
+                is_reversed_in_books: self.undone.contains(&-line.cents),
                 is_paid_before: false,
                 description: text_hash(&line.description),
             }

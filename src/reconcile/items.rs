@@ -22,6 +22,8 @@ pub(super) struct Posting {
     /// The bank calls it a check, or says nothing of it.
     pub may_be_check: bool,
     pub is_return: bool,
+    /// The books have reversed, on its own date, an event that it would undo.
+    pub is_reversed_in_books: bool,
     /// A return that says it is of an electronic payment.
     pub is_electronic: bool,
     /// An earlier statement has paid a check of this number and amount.

@@ -126,7 +126,7 @@ impl Matcher<'_> {
         !voided.is_empty()
     }
 
-    /// A line that the bank itself takes back needs no event.
+    /// A line that the bank itself takes back needs no event. An equal amount does not show that it did.
     pub(super) fn cancel_returns(&mut self) {
         let open =
             (0..).zip(self.lines).filter(|(at, _)| self.matches.of_line[*at as usize].is_none());
@@ -141,8 +141,10 @@ impl Matcher<'_> {
             let Some(earlier) = waiting.get_mut(&-line.movement.cents) else { continue };
             let fits = |&other: &u32| {
                 let other = self.lines[other as usize].movement;
-                !(other.is_numbered && (line.movement.is_numbered || line.is_electronic))
-                    || other.reference == line.movement.reference
+                let is_another =
+                    other.is_numbered && (line.movement.is_numbered || line.is_electronic);
+                (other.reference != 0 && other.reference == line.movement.reference)
+                    || (line.is_reversed_in_books && !is_another)
             };
             if let Some(back) = earlier.iter().rev().take(MOST_TRIED).position(fits) {
                 let original = earlier.remove(earlier.len() - 1 - back);

@@ -117,8 +117,12 @@ fn receipts_of_several_days_are_deposited_as_one() {
 fn a_line_that_the_bank_takes_back_needs_no_event_but_a_returned_deposit_does() {
     let office = with_books("2024-07-08,other_income,,120");
     let deposit = (8, "DEPOSIT", "", 120);
-    month(&office, 7, 0, &[deposit, (9, "DEBIT", "", -44), (12, "ACH RETURN", "", 44)], &[])
-        .exits(0);
+    let returned = |check| [deposit, (9, "DEBIT", check, -44), (12, "ACH RETURN", check, 44)];
+    month(&office, 7, 0, &returned("1001"), &[]).exits(0);
+    month(&office, 7, 0, &returned(""), &[]).exits(1);
+    office.append_rows("paid.csv", "2024-07-09,refund,,44").exits(0);
+    office.run(&["reverse", "E3.1", "--reason", "Returned"]).exits(0);
+    month(&office, 7, 0, &returned(""), &[]).exits(0);
     month(&office, 7, 0, &[deposit, (9, "DEBIT", "", -44), (12, "CREDIT", "", 44)], &[]).exits(1);
     month(&office, 7, 0, &[deposit, (12, "RETURNED ITEM", "", -120)], &[]).exits(1);
 }
