@@ -18,7 +18,7 @@ use crate::record::{CommitInfo, Difference, Outcome, Policy};
 pub struct Recorded {
     /// The new commit; `None` after a dry run, or if there was nothing new.
     pub commit: Option<u64>,
-    /// The ledger's head afterwards, in hex.
+    /// The ledger's head afterward, in hex.
     pub head: String,
     /// Whether it was a dry run.
     pub is_dry_run: bool,

@@ -12,7 +12,7 @@ use crate::replay::Heads;
 
 impl<'a> Census<'a> {
     /// The timeline at its end, and what must be added to the recorded head counts to make them those
-    /// of the events. A commit that touches the census records that, so afterwards it is nothing.
+    /// of the events. A commit that touches the census records that, so afterward it is nothing.
     pub fn audit(&self) -> Result<(Timeline<'a>, Vec<Headcount>)> {
         let mut moved: HashMap<(Date, u8, Option<Sex>), Heads> = HashMap::default();
         let mut timeline = Timeline::new(*self);

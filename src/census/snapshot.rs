@@ -94,7 +94,7 @@ impl<'a> Timeline<'a> {
     ) -> Result<()> {
         let (census, id) = (self.census, context.id);
         let base = census.base_of(id);
-        // The base is another where a snapshot was reversed, or put in between afterwards.
+        // The base is another where a snapshot was reversed, or put in between afterward.
         let is_rebased = base.is_none() || base != self.last_roll;
         let base = is_rebased.then(|| census.roll(base, &mut self.names)).transpose()?;
         self.make_room();

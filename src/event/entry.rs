@@ -230,7 +230,7 @@ impl Calendar {
             Kind::AmortizationBase => (later, "the year at whose end it is paid off"),
             Kind::ProjectedCashFlow => (later, "the year in which it is expected"),
             Kind::DeferredOutflow | Kind::DeferredInflow => {
-                (later, "the year in which it is to be recognised")
+                (later, "the year in which it is to be recognized")
             }
             _ => return None,
         };

@@ -62,7 +62,7 @@ impl Slip {
     }
 }
 
-/// Whether swapping two neighbouring digits of one gives the other.
+/// Whether swapping two neighboring digits of one gives the other.
 fn is_transposed(one: i128, other: i128) -> bool {
     if (one - other) % 9 != 0 || one.signum() != other.signum() {
         return false;

@@ -193,7 +193,7 @@ enum Target<'a> {
     },
 }
 
-/// Keeps a closed pipe recognisable.
+/// Keeps a closed pipe recognizable.
 fn csv_error(error: csv::Error) -> io::Error {
     match error.into_kind() {
         csv::ErrorKind::Io(error) => error,

@@ -34,7 +34,7 @@ pub(crate) struct Step {
     pub shown: Shown,
     /// The events right under it.
     pub sources: Vec<EventSource>,
-    /// Where some of those are only totalled: the options with which `vested events` lists them.
+    /// Where some of those are only totaled: the options with which `vested events` lists them.
     pub listing: Option<String>,
 }
 

@@ -11,7 +11,7 @@ mod privacy;
 use crate::office::{OPENING, Office, PLAN};
 
 /// At 10%, the opening 1,100,000 should grow to 1,105,000 after paying 100,000. Market value is
-/// 950,000, and a fifth of the gap is recognised: a loss of 31,000, which leaves 1,074,000.
+/// 950,000, and a fifth of the gap is recognized: a loss of 31,000, which leaves 1,074,000.
 const YEAR: &str = "\
 2021-06-30,benefit_payment,,100000
 2021-06-30,investment_income,,50000

@@ -20,7 +20,7 @@ fn fund(more_basis: &str, rows: &str) -> Office {
 
 #[test]
 fn a_year_end_follows_the_methods_line_by_line() {
-    // Expected 1,100,000 − 200,000 + 110,000 − 10,000; a fifth of the gap to 850,000 is recognised.
+    // Expected 1,100,000 − 200,000 + 110,000 − 10,000; a fifth of the gap to 850,000 is recognized.
     // ä = 1 + 1/1.1, so 430,000 ÷ ä = 225,238.
     assert_figures(
         &fund("", YEAR).value("2021-07-01"),

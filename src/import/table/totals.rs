@@ -1,4 +1,4 @@
-//! Recognises total and subtotal rows, and checks them against the rows above them.
+//! Recognizes total and subtotal rows, and checks them against the rows above them.
 
 use super::Table;
 use super::header::{ABSENT, Holds};

@@ -48,11 +48,11 @@ section!(Assets {
     /// How the actuarial value follows market value.
     method: AssetMethod = "expected-value" => method("assets.method", "Asset valuation method");
 
-    /// Under `expected-value`, the share of the gap to market value that is recognised each year.
+    /// Under `expected-value`, the share of the gap to market value that is recognized each year.
     /// Set along with `deferred-recognition` and no `assets.years`, it gives 1 ÷ that many years.
-    recognition: Percentage<0, 100> => method("assets.recognition", "Share recognised each year");
+    recognition: Percentage<0, 100> => method("assets.recognition", "Share recognized each year");
 
-    /// The years over which each year's gain or loss is recognised, or returns are averaged.
+    /// The years over which each year's gain or loss is recognized, or returns are averaged.
     years: Count<1, MAX_RECOGNITION_YEARS> = "5"
         => method("assets.years", "Years of recognition").under(&[DEFERRED, AVERAGED]);
 
@@ -62,7 +62,7 @@ section!(Assets {
         => method("assets.deferrals", "Deferred amounts").under(&[DEFERRED]).idle_at("run-off");
 
     /// Whether the value is last year's before the corridor, plus cash flow, the expected return and
-    /// the gains recognised. It then need not be market value less the deferrals.
+    /// the gains recognized. It then need not be market value less the deferrals.
     additive: bool = "false"
         => method("assets.additive", "Rolled by addition").under(&[DEFERRED]).idle_at("false");
 

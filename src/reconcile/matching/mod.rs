@@ -26,7 +26,7 @@ impl Matcher<'_> {
         held.iter().for_each(|&void| self.is_flow_barred[void as usize] = true);
         self.by_amount();
         held.iter().for_each(|&void| self.is_flow_barred[void as usize] = false);
-        // A payroll may be sent with a payment that is reversed afterwards, or without it.
+        // A payroll may be sent with a payment that is reversed afterward, or without it.
         if self.cancel_voids(reversals) || !held.is_empty() {
             self.by_amount();
         }

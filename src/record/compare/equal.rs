@@ -136,7 +136,7 @@ impl Equals {
         }
     }
 
-    /// Pairs equal rows, and says how many. Those of `old` that were paired come first afterwards.
+    /// Pairs equal rows, and says how many. Those of `old` that were paired come first afterward.
     fn pair(
         &mut self,
         rows: &Rows<'_>,

@@ -1,4 +1,4 @@
-//! What a commit may not do to a fund. Each rule looks at the fund as it would be afterwards.
+//! What a commit may not do to a fund. Each rule looks at the fund as it would be afterward.
 
 mod change;
 mod doubling;

@@ -52,7 +52,7 @@ pub(super) fn total(format: Format) -> Format {
     format.set_bold().set_border_top(FormatBorder::Thin)
 }
 
-/// Blue on yellow, as modellers mark what may be typed over.
+/// Blue on yellow, as modelers mark what may be typed over.
 pub(super) fn input(format: Format) -> Format {
     format.set_font_color(0x00_00_FF).set_background_color(0xFF_F8_DC)
 }

@@ -113,7 +113,7 @@ fn roll(sheet: &mut Sheet<'_>, closing: Option<Fig>, measured: Option<Measured>)
     let paid = if sheet.is_itemised() {
         sheet.money(PAID.0, PAID.1, -sheet.flow(PAID_TO_MEMBERS))
     } else {
-        let reason = format!("the flows of fiscal {} are not itemised", sheet.year);
+        let reason = format!("the flows of fiscal {} are not itemized", sheet.year);
         sheet.absent(PAID.0, PAID.1, Absent::because(reason))
     };
     let (rule, rate) = (&sheet.basis.accounting, sheet.last(RATE));

@@ -178,7 +178,7 @@ fn gather(sheet: &mut Sheet<'_>) -> (BTreeMap<String, Records>, Decimal) {
             of(&mut all, &name).stated[side].entry(year).or_default().push(fig.into());
         }
     }
-    // One that has left still has its change in proportion, and then its deferrals, to recognise.
+    // One that has left still has its change in proportion, and then its deferrals, to recognize.
     for (row, name) in employers_of(sheet.graph, sheet.year - 1) {
         let columns = [Employer::Share, Employer::OwnOutflow, Employer::OwnInflow];
         if columns
@@ -258,14 +258,14 @@ fn derive_one(sheet: &mut Sheet<'_>, plan: &Plan, row: &str, base: Expr, records
     let life = sheet.get(Id::BasisServiceLife).into();
     let recognised = recognise(sheet, &mut sides, (&format!("employer_{row}"), &name), new, life);
     let recognised =
-        sheet.money(Employer::Recognised.at(row), label("own deferrals recognised"), recognised);
+        sheet.money(Employer::Recognised.at(row), label("own deferrals recognized"), recognised);
     sheet.money(Employer::Expense.at(row), label("pension expense"), of_expense + recognised);
     let sides = if plan.is_stated { stated } else { sides };
     for (((side, _), schedule), column) in
         SIDES.into_iter().zip(sides).zip([Employer::OwnOutflow, Employer::OwnInflow])
     {
         let years = schedule.into_iter().map(|(year, parts)| {
-            let words = format!("own {side} to be recognised in fiscal {year}");
+            let words = format!("own {side} to be recognized in fiscal {year}");
             sheet.money(scheduled(row, side, year), label(&words), Expr::sum(parts))
         });
         let total = Expr::sum(years.collect::<Vec<_>>());
@@ -278,7 +278,7 @@ const SHARES: [(Employer, &str); 6] = [
     (Employer::Share, "Share"),
     (Employer::NetLiability, "Net pension liability"),
     (Employer::ShareOfExpense, "Share of expense"),
-    (Employer::Recognised, "Own deferrals recognised"),
+    (Employer::Recognised, "Own deferrals recognized"),
     (Employer::Expense, "Pension expense"),
 ];
 

@@ -1,6 +1,6 @@
 //! GASB 68 for the plan as a whole: pension expense, and deferred outflows and inflows of resources.
 //!
-//! What is deferred is kept as the amount to be recognised in each later year, by source and side.
+//! What is deferred is kept as the amount to be recognized in each later year, by source and side.
 //! That is how reports disclose it, so it is also how it is brought forward.
 
 use std::collections::BTreeMap;
@@ -56,7 +56,7 @@ pub(super) fn derive(sheet: &mut Sheet<'_>) {
         let net = recognise(sheet, &mut sides, source, Some(amount), years);
         recognised.push(sheet.money(
             FigureId::from(Id::Gasb68Recognised).child(source.0),
-            format!("{}, recognised", source.1),
+            format!("{}, recognized", source.1),
             net,
         ));
         if is_stated {
@@ -129,7 +129,7 @@ fn define_balances(sheet: &mut Sheet<'_>, (source, words): (&str, &str), sides: 
     let mut totals = Vec::new();
     for ((side, _), schedule) in SIDES.into_iter().zip(sides) {
         let years = schedule.into_iter().map(|(year, parts)| {
-            let label = format!("{words}: {side} to be recognised in fiscal {year}");
+            let label = format!("{words}: {side} to be recognized in fiscal {year}");
             sheet.money(
                 deferred(side, source).child(format_args!("in_{year}")),
                 label,
@@ -174,7 +174,7 @@ fn define_totals(sheet: &mut Sheet<'_>) {
     for (year, net) in years {
         sheet.money(
             FigureId::from(Id::Gasb68ToRecognise).child(year),
-            format!("To be recognised in fiscal {year}"),
+            format!("To be recognized in fiscal {year}"),
             net,
         );
     }
@@ -252,7 +252,7 @@ pub(in crate::valuation) fn balances_exhibit(exhibits: &ExhibitBuilder<'_>) -> E
 pub(in crate::valuation) fn schedule_exhibit(exhibits: &ExhibitBuilder<'_>) -> Exhibit {
     let mut layout = exhibits.table(
         "recognition",
-        "Deferred amounts to be recognised in pension expense",
+        "Deferred amounts to be recognized in pension expense",
         ["Net outflow (inflow)"],
     );
     for (fig, year) in exhibits.graph.under(exhibits.year, Id::Gasb68ToRecognise) {

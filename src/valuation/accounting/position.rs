@@ -42,7 +42,7 @@ pub(super) fn derive(sheet: &mut Sheet<'_>) {
     if sheet.is_itemised() {
         derive_flows(sheet);
     } else {
-        sheet.money(Id::Gasb67NotItemised, "Change not itemised", position - opening);
+        sheet.money(Id::Gasb67NotItemised, "Change not itemized", position - opening);
     }
     let changes = CHANGES.into_iter().map(|id| sheet.get(id)).filter(|&fig| fig != Fig::NONE);
     sheet.money(

@@ -14,7 +14,7 @@ use crate::valuation::sheet::Sheet;
 pub(super) const SIDES: [(&str, Kind); 2] =
     [("outflow", Kind::DeferredOutflow), ("inflow", Kind::DeferredInflow)];
 
-/// Amounts, none below zero, by the year in which they are recognised.
+/// Amounts, none below zero, by the year in which they are recognized.
 pub(super) type Schedule = BTreeMap<i32, Vec<Expr>>;
 
 /// Adds a new amount's parts to each of the [`SIDES`], and takes this year's out. Gives what it takes, net.

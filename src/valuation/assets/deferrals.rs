@@ -63,7 +63,7 @@ pub(in crate::valuation) fn bring_forward(sheet: &mut Sheet<'_>, market: Fig, ac
     if (implied - actuarial).abs() >= sheet.rounding() * roundings && !sheet.basis.assets.additive {
         let message = format!(
             "at {} the deferred_gain rows come to {}, but market value less actuarial value is {}; give each year's \
-             amount that is still unrecognised, with a loss as negative",
+             amount that is still unrecognized, with a loss as negative",
             sheet.date,
             amount(stated),
             amount(market - actuarial)
@@ -94,7 +94,7 @@ fn original(sheet: &mut Sheet<'_>, origin: i32, gain: Fig) -> Option<Fig> {
         .then(|| define(sheet, origin, (Deferral::Original, "original amount"), amount))
 }
 
-/// What last year left unrecognised; `None` if it kept no such account.
+/// What last year left unrecognized; `None` if it kept no such account.
 fn carried(sheet: &Sheet<'_>) -> Option<BTreeMap<i32, Fig>> {
     if sheet.last(Deferral::Stated.whole()) != Fig::NONE {
         return Some(column(sheet.graph, sheet.year - 1, Deferral::Stated));
@@ -106,7 +106,7 @@ fn carried(sheet: &Sheet<'_>) -> Option<BTreeMap<i32, Fig>> {
     (sheet.last(Deferral::Remaining.whole()) != Fig::NONE).then_some(rolled)
 }
 
-/// Rolls the deferrals through the year, and gives the total that is still unrecognised.
+/// Rolls the deferrals through the year, and gives the total that is still unrecognized.
 pub(in crate::valuation) fn derive(sheet: &mut Sheet<'_>, market: Fig, expected: Fig) -> Fig {
     let years = recognition_years(sheet);
     let older = carried(sheet);
@@ -156,8 +156,8 @@ pub(in crate::valuation) fn derive(sheet: &mut Sheet<'_>, market: Fig, expected:
         let sum = Expr::sum(column(sheet.graph, sheet.year, name).into_values());
         sheet.money(name.whole(), label, sum)
     };
-    total(Deferral::Opening, "Gains (losses) to recognise");
-    total(Deferral::Recognised, "Gains (losses) recognised");
+    total(Deferral::Opening, "Gains (losses) to recognize");
+    total(Deferral::Recognised, "Gains (losses) recognized");
     total(Deferral::Remaining, "Gains (losses) still deferred")
 }
 
@@ -228,7 +228,7 @@ pub(in crate::valuation) fn exhibit(exhibits: &ExhibitBuilder<'_>) -> Exhibit {
         (Deferral::Opening, "Gain (loss)"),
         (Deferral::Offset, "Offset"),
         (Deferral::Years, "Years left"),
-        (Deferral::Recognised, "Recognised"),
+        (Deferral::Recognised, "Recognized"),
         (Deferral::Remaining, "Still deferred"),
         (Deferral::Stated, "Brought forward"),
     ];

@@ -34,7 +34,7 @@ impl Sheet<'_> {
         }
     }
 
-    /// Why a year that is not itemised has no value for `category`.
+    /// Why a year that is not itemized has no value for `category`.
     pub fn not_brought_forward(&self, category: &str) -> Absent {
         let (year, date) = (self.year, self.date);
         if self
@@ -73,7 +73,7 @@ pub(in crate::valuation) fn derive(sheet: &mut Sheet<'_>) {
     );
     let rolled = opening + additions - deductions;
     let preliminary = if let Some(stated) = sheet.brought_forward("market_value") {
-        sheet.money(Id::MarketNotItemised, "Change not itemised", stated.clone() - rolled);
+        sheet.money(Id::MarketNotItemised, "Change not itemized", stated.clone() - rolled);
         sheet.note("market", "Market value is brought forward as stated.");
         sheet.remarks.market_is_anchored = true;
         sheet.as_given(Id::MarketPreliminary, PRELIMINARY, Unit::Money, stated)

@@ -6,7 +6,7 @@ use crate::plan::keys::Assets;
 use crate::valuation::ids::{Deferral, Id, MarketReturn, Table};
 use crate::valuation::sheet::Sheet;
 
-/// Last year's value before the corridor, with the year's cash flow, expected return and gains recognised.
+/// Last year's value before the corridor, with the year's cash flow, expected return and gains recognized.
 pub(super) fn added_up(sheet: &Sheet<'_>, opening: Fig, cash_flow: Fig) -> Expr {
     let or = |fig: Fig, other: Fig| if fig == Fig::NONE { other } else { fig };
     or(sheet.last(Id::SmoothingBeforeCorridor), opening)

@@ -25,7 +25,7 @@ pub(in crate::valuation) fn derive(sheet: &mut Sheet<'_>) {
     let opening = sheet.alias(Id::SmoothingOpening, label, sheet.last(VALUE));
     let market = sheet.get(Id::MarketPreliminary);
     let value = if let Some(stated) = sheet.brought_forward("actuarial_value") {
-        sheet.money(Id::SmoothingNotItemised, "Change not itemised", stated.clone() - opening);
+        sheet.money(Id::SmoothingNotItemised, "Change not itemized", stated.clone() - opening);
         sheet.note("smoothing", "Actuarial value is brought forward as stated.");
         sheet.as_given(VALUE, VALUE_LABEL, Unit::Money, stated)
     } else if sheet.is_itemised() {

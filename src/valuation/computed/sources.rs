@@ -64,7 +64,7 @@ pub(in crate::valuation) fn derive(sheet: &mut Sheet<'_>, computed: &Computed) {
     } else {
         sheet.note(
             "sources",
-            "The year's payments are not itemised, so they are taken as expected.",
+            "The year's payments are not itemized, so they are taken as expected.",
         );
         foreseen
     };

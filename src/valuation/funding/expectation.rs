@@ -46,7 +46,7 @@ pub(super) struct Expectation {
     pub to_contributions: Option<Expr>,
 }
 
-/// Whether the contributions that the plan counts are known in a year whose flows are not itemised.
+/// Whether the contributions that the plan counts are known in a year whose flows are not itemized.
 pub(super) fn needs_no_flows(sheet: &Sheet<'_>) -> bool {
     let rule = &sheet.basis.experience;
     rule.contributions == ContributionsCounted::Expected

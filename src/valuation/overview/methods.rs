@@ -105,7 +105,7 @@ fn asset_method(basis: &Basis) -> String {
         }
         (AssetMethod::ShareOfFund, _) => "A share of a larger fund's value".into(),
         (AssetMethod::DeferredRecognition, _) => format!(
-            "Gains and losses recognised over {} years{}",
+            "Gains and losses recognized over {} years{}",
             Unit::Count.shown(basis.recognition_years()),
             if basis.assets.offset { ", with offsetting" } else { "" }
         ),

@@ -1,4 +1,4 @@
-//! One volume: a small sled database that is written once, and afterwards only copied.
+//! One volume: a small sled database that is written once, and afterward only copied.
 //!
 //! This is the only module that calls sled. sled rewrites its files whenever it opens them, and
 //! trusts what it finds in them, so it is never given a file that the ledger depends on.
@@ -24,7 +24,7 @@ const SEGMENT_BYTES: usize = 512 << 10;
 const SEGMENT_HEADER_BYTES: usize = 20;
 /// Filled in key order, a page of sled's tree ends with this many keys.
 const KEYS_PER_PAGE: u8 = 9;
-/// Up to this many values get a page each, so that damage to one spares its neighbours.
+/// Up to this many values get a page each, so that damage to one spares its neighbors.
 const MOST_VALUES_KEPT_APART: usize = 256;
 
 /// A commit's number, a block's position in it, and a chunk's place in that; big-endian.

@@ -29,7 +29,7 @@ impl Point {
     }
 }
 
-/// They differ in lightness as well as hue, so they stay apart in grey and to every eye.
+/// They differ in lightness as well as hue, so they stay apart in gray and to every eye.
 #[derive(Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Tone {
