@@ -78,7 +78,7 @@ pub(super) fn likeness(old: &Digest, new: &Digest) -> Option<Likeness> {
     let own_ref = reference == Ids::Different;
     let is_contribution =
         |kind| matches!(kind, Kind::MemberContribution | Kind::EmployerContribution);
-    if !kind && !(old.kind.is_flow() && new.kind.is_flow()) {
+    if !(kind || (old.kind.is_flow() && new.kind.is_flow())) {
         return None;
     } else if new.kind.is_stated() {
         // The rule that a value is stated once judges these.

@@ -58,7 +58,7 @@ fn balances_are_skipped_by_their_words_and_refused_by_their_sums() {
     let (office, run) = append(LEDGER, &rows("Vortrag", "Saldo"), "");
     run.exits(2).says("export.csv:4: 8,100 is the sum of the 2 rows above");
     office.sh("append export.csv --map map.toml --accept-suspects").exits(0);
-    office.sh("append export.csv --map map.toml").is_quiet().says("Nothing new");
+    office.sh("append export.csv --map map.toml").says_nothing().says("Nothing new");
     office
         .append_rows("own.csv", "2021-03-01,refund,,9,,,,Opening balance")
         .exits(2)
@@ -74,14 +74,14 @@ fn subtotals_and_footers_are_skipped_whatever_they_are_called() {
         .says("skipped \"Fire\"")
         .says("skipped \"4 employees\"");
     office.totals("member_contribution", "810");
-    append(REGISTER, "No,Name,EE,ER\n1,A,100,\n2,B,200,\n3,C,300,\n", "").1.is_quiet();
+    append(REGISTER, "No,Name,EE,ER\n1,A,100,\n2,B,200,\n3,C,300,\n", "").1.says_nothing();
     let own =
         "2021-03-01,member_contribution,,10,,1\n2021-03-01,member_contribution,,25,,2\n2021-03-01,";
     office
         .append_rows("own.csv", &format!("{own}member_contribution,,35"))
         .exits(2)
         .says("own.csv:4:");
-    office.append_rows("own.csv", &format!("{own}employer_contribution,,35")).is_quiet();
+    office.append_rows("own.csv", &format!("{own}employer_contribution,,35")).says_nothing();
 }
 
 #[test]
@@ -116,7 +116,7 @@ fn a_constant_date_may_not_contradict_the_exports_own() {
     for (column, date) in
         [("Pay Date", "01/31/2021"), ("Period End", "01/24/2021"), ("Hire Date", "05/20/1999")]
     {
-        append(REGISTER, &export(column, date), "").1.is_quiet();
+        append(REGISTER, &export(column, date), "").1.says_nothing();
     }
     append(
         &format!("[file]\nother_dates = 'ignore'{REGISTER}"),
@@ -124,7 +124,7 @@ fn a_constant_date_may_not_contradict_the_exports_own() {
         "",
     )
     .1
-    .is_quiet();
+    .says_nothing();
 }
 
 #[test]
@@ -137,7 +137,7 @@ fn an_amount_cut_by_its_comma_is_refused() {
         office.sh("append a.csv").exits(2).says(&format!("\"{amount}\""));
     }
     office.write("a.csv", "date,event,amount,member\n2021-01-15,expense,500,101\n");
-    office.sh("append a.csv").is_quiet();
+    office.sh("append a.csv").says_nothing();
 }
 
 #[test]
@@ -150,7 +150,7 @@ fn a_control_total_counts_the_rows_that_are_held_too() {
         .exits(2)
         .says("add up to 1,234.50: it is off by 1,000");
     office.sh("append plan.toml --expect-total 5").exits(2).says("no money events");
-    office.sh("append b.csv --expect-total $1,234.50").is_quiet();
+    office.sh("append b.csv --expect-total $1,234.50").says_nothing();
 }
 
 #[test]

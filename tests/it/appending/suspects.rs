@@ -35,7 +35,7 @@ impl Office {
 
 impl Run {
     #[track_caller]
-    pub fn is_quiet(self) -> Self {
+    pub fn says_nothing(self) -> Self {
         assert_eq!((self.code, self.err.as_str()), (0, ""));
         self
     }
@@ -44,7 +44,7 @@ impl Run {
 /// With [`JANUARY`] as commit 2, from `jan.csv`.
 pub fn january() -> Office {
     let office = Office::with(PLAN, OPENING);
-    office.append_rows("jan.csv", JANUARY).is_quiet();
+    office.append_rows("jan.csv", JANUARY).says_nothing();
     office
 }
 
@@ -95,13 +95,13 @@ fn accepting_records_the_suspect_rows_and_still_skips_the_held() {
     office.write_rows("more.csv", &JANUARY.replace("3000", "30"));
     office
         .sh("append more.csv --accept-suspects -m 'Back pay'")
-        .is_quiet()
+        .says_nothing()
         .says("Accepted 1 suspect row")
         .says("Skipped 2");
     office.totals("benefit_payment", "6030");
     office.sh("events --type accept").says("of E3.1: Back pay");
     office.suspects_are(&[]);
-    office.sh("append more.csv").is_quiet().says("Nothing new");
+    office.sh("append more.csv").says_nothing().says("Nothing new");
     office.sh("append more.csv --accept-suspects --allow-duplicates").exits(2);
     office.sh("verify").exits(0);
 }
@@ -120,7 +120,7 @@ fn another_employers_equal_row_is_listed_until_it_is_settled() {
             .says("E2.3");
         office.totals("refund", "1225");
         office.suspects_are(&["E2.3"]);
-        office.sh("append fire.csv police.csv").is_quiet().says("Nothing new");
+        office.sh("append fire.csv police.csv").says_nothing().says("Nothing new");
         office.sh("close 2020 --dry-run").exits(0);
         office.sh("accept E2.2 --reason x").exits(2).says("not a suspect");
         office.sh(&format!("{settle} --reason x")).exits(0);
@@ -144,9 +144,9 @@ fn a_suspect_keeps_its_id_behind_skipped_rows_and_reversals() {
 fn new_money_goes_through_without_a_word() {
     let office = Office::with(PLAN, OPENING);
     let members = JANUARY.replace("benefit_payment,service", "member_contribution,");
-    office.append_rows("payroll.csv", &members).is_quiet();
-    office.append_rows("payroll.csv", &members.replace("member_", "employer_")).is_quiet();
-    office.append_rows("payroll.csv", &members.replace("01-31", "02-07")).is_quiet();
+    office.append_rows("payroll.csv", &members).says_nothing();
+    office.append_rows("payroll.csv", &members.replace("member_", "employer_")).says_nothing();
+    office.append_rows("payroll.csv", &members.replace("01-31", "02-07")).says_nothing();
     office
         .append_rows(
             "ytd.csv",
@@ -154,13 +154,13 @@ fn new_money_goes_through_without_a_word() {
                 + &members.replace("01-31", "02-07")
                 + &members.replace("01-31", "02-14")),
         )
-        .is_quiet();
+        .says_nothing();
     office.totals("member_contribution", "18000");
     office
         .append_rows("checks.csv", "2021-03-01,refund,,700,,A,C1\n2021-03-01,refund,,50,,C,C2")
-        .is_quiet();
-    office.append_rows("checks2.csv", "2021-03-01,refund,,700,,B,C3").is_quiet();
-    office.append_rows("void.csv", "2021-04-01,refund,,-700,,A,C1").is_quiet();
+        .says_nothing();
+    office.append_rows("checks2.csv", "2021-03-01,refund,,700,,B,C3").says_nothing();
+    office.append_rows("void.csv", "2021-04-01,refund,,-700,,A,C1").says_nothing();
     office.totals("refund", "750");
 }
 
@@ -175,7 +175,7 @@ fn employers_and_accounts_keep_their_own_rows_and_refs() {
     office.write("old.csv", file("whose", "Police"));
     office.sh("append old.csv").exits(0).says("ignored unknown column");
     office.write("old.csv", file("employer", "Police"));
-    office.sh("append old.csv").is_quiet().says("Nothing new");
+    office.sh("append old.csv").says_nothing().says("Nothing new");
     office.write("a.csv", file("account", "Payroll").replace("01-0", "03-0").replace("1001", "7"));
     office.write(
         "b.csv",
@@ -184,8 +184,8 @@ fn employers_and_accounts_keep_their_own_rows_and_refs() {
             .replace("1001", "7")
             .replace("250", "99"),
     );
-    office.sh("append a.csv").is_quiet();
-    office.sh("append b.csv").is_quiet();
+    office.sh("append a.csv").says_nothing();
+    office.sh("append b.csv").says_nothing();
     office.totals("refund", "719");
 }
 
@@ -203,7 +203,7 @@ fn a_total_beside_its_details_is_named_in_either_order() {
             "total.csv",
             "2021-01-31,member_contribution,,12\n2021-01-31,member_contribution,,880.30",
         );
-        office.sh(&format!("append {first}.csv")).is_quiet();
+        office.sh(&format!("append {first}.csv")).says_nothing();
         office.sh(&format!("append {second}.csv")).exits(0).says(named).says("880.30");
     }
 }
@@ -211,7 +211,7 @@ fn a_total_beside_its_details_is_named_in_either_order() {
 #[test]
 fn a_closing_entry_is_named_by_its_effect_or_its_words() {
     let office = january();
-    office.append_rows("a.csv", "2021-06-30,benefit_payment,service,-20").is_quiet();
+    office.append_rows("a.csv", "2021-06-30,benefit_payment,service,-20").says_nothing();
     office
         .append_rows("b.csv", "2021-06-30,benefit_payment,service,-5980,,,J9")
         .exits(0)
@@ -229,7 +229,7 @@ fn a_stated_value_under_new_labels_names_the_old_file() {
     let office = Office::with(PLAN, OPENING);
     office
         .append_rows("active.csv", "2020-06-30,liability,active,800\n2020-06-30,normal_cost,,9")
-        .is_quiet();
+        .says_nothing();
     let run = office
         .append_rows(
             "new.csv",
@@ -244,7 +244,7 @@ fn a_stated_value_under_new_labels_names_the_old_file() {
 fn a_file_read_another_way_is_not_recorded_again() {
     let office = Office::with(PLAN, OPENING);
     office.write_rows("a.csv", "01/03/2021,refund,,5");
-    office.sh("append a.csv --date-order mdy").is_quiet();
+    office.sh("append a.csv --date-order mdy").says_nothing();
     office.sh("append a.csv --date-order dmy").exits(2).says("--replaces a.csv");
 }
 
@@ -266,7 +266,7 @@ fn the_same_people_with_every_amount_changed_are_not_doubled_in_silence() {
     }
     office
         .append_rows("health.csv", &JANUARY.replace("service", "health").replace("000,,", "7,,"))
-        .is_quiet();
+        .says_nothing();
 }
 
 #[test]
@@ -274,7 +274,7 @@ fn rows_split_in_two_are_named_by_their_sum() {
     let office = Office::with(PLAN, OPENING);
     office
         .append_rows("a.csv", "2021-01-31,refund,,100.01,,1\n2021-01-31,refund,,200,,2")
-        .is_quiet();
+        .says_nothing();
     let split = "2021-01-31,refund,a,40,,1\n2021-01-31,refund,b,60.01,,1\n2021-01-31,refund,a,90,,2\n2021-01-31,refund,b,110,,2";
     office
         .append_rows("b.csv", split)
@@ -287,6 +287,6 @@ fn a_reissue_and_a_ref_that_is_only_a_word_raise_no_alarm() {
     let office = Office::with(PLAN, OPENING);
     office
         .append_rows("a.csv", "2021-03-01,refund,,700,,A,C1\n2021-03-01,expense,,9,,,ACH")
-        .is_quiet();
-    office.append_rows("b.csv", "2021-03-03,refund,,-700,,A,C1\n2021-03-03,refund,,700,,A,C2\n2021-04-01,expense,,8,,,ACH").is_quiet();
+        .says_nothing();
+    office.append_rows("b.csv", "2021-03-03,refund,,-700,,A,C1\n2021-03-03,refund,,700,,A,C2\n2021-04-01,expense,,8,,,ACH").says_nothing();
 }

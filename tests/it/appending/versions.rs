@@ -8,9 +8,10 @@ fn only_what_differs_is_reversed_and_other_files_are_left_alone() {
     let office = Office::with(PLAN, OPENING);
     office.write_rows("jan.csv", JANUARY);
     office.write_rows("feb.csv", "2021-02-28,benefit_payment,service,500,,001");
-    office.sh("append jan.csv feb.csv").is_quiet();
+    office.sh("append jan.csv feb.csv").says_nothing();
     office.write_rows("jan2.csv", &JANUARY.replace("1000", "1100").replace("3000,,003", "40,,004"));
-    let report = office.sh("append jan2.csv --replaces jan.csv --format json").is_quiet().json();
+    let report =
+        office.sh("append jan2.csv --replaces jan.csv --format json").says_nothing().json();
     assert_eq!(
         ["rows_unchanged", "rows_changed", "rows_removed", "rows_added"].map(|key| &report[key]),
         [1, 1, 1, 1]
@@ -19,7 +20,7 @@ fn only_what_differs_is_reversed_and_other_files_are_left_alone() {
     assert_eq!(rows.iter().map(|row| &row["effect"]).collect::<Vec<_>>(), ["100", "-3000", "40"]);
     assert_eq!([&rows[0]["reverses"], &rows[1]["reverses"]], ["E2.1", "E2.3"]);
     office.totals("benefit_payment", "3640");
-    office.sh("append jan2.csv --replaces jan.csv").is_quiet().says("Nothing new");
+    office.sh("append jan2.csv --replaces jan.csv").says_nothing().says("Nothing new");
     office.sh("verify").exits(0);
 }
 
@@ -27,11 +28,11 @@ fn only_what_differs_is_reversed_and_other_files_are_left_alone() {
 fn a_third_version_replaces_what_stands_of_the_first_two_and_may_go_back() {
     let office = january();
     office.write_rows("v2.csv", &JANUARY.replace("1000", "1100"));
-    office.sh("append v2.csv --replaces jan.csv").is_quiet();
+    office.sh("append v2.csv --replaces jan.csv").says_nothing();
     office.write_rows("v3.csv", &JANUARY.replace("1000", "1200").replace("2000", "2020"));
-    office.sh("append v3.csv --replaces v2.csv").is_quiet();
+    office.sh("append v3.csv --replaces v2.csv").says_nothing();
     office.totals("benefit_payment", "6220");
-    office.sh("append jan.csv --replaces v3.csv").is_quiet();
+    office.sh("append jan.csv --replaces v3.csv").says_nothing();
     office.totals("benefit_payment", "6000");
     office.sh("verify").exits(0);
 }
@@ -42,7 +43,7 @@ fn the_old_version_does_not_come_back_unnoticed() {
     {
         let office = january();
         office.write_rows("less.csv", JANUARY.split_once('\n').unwrap().1);
-        office.sh(replace).is_quiet();
+        office.sh(replace).says_nothing();
         office.sh("append jan.csv").exits(0).says("old version of less.csv").says("Nothing new");
         office
             .append_rows("ytd.csv", &format!("{JANUARY}2021-03-01,refund,,1"))
@@ -55,7 +56,7 @@ fn the_old_version_does_not_come_back_unnoticed() {
 #[test]
 fn a_name_that_fits_several_files_or_none_is_refused() {
     let office = january();
-    office.append_rows("jan.csv", &JANUARY.replace("01-31", "02-28")).is_quiet();
+    office.append_rows("jan.csv", &JANUARY.replace("01-31", "02-28")).says_nothing();
     office.write_rows("new.csv", &JANUARY.replace("1000", "1100"));
     office.sh("append new.csv").exits(2).says("--replaces jan.csv@2");
     office
@@ -69,7 +70,7 @@ fn a_name_that_fits_several_files_or_none_is_refused() {
         .sh("append new.csv --replaces jan.csv@3")
         .exits(2)
         .says("new version of jan.csv (commit 2)");
-    office.sh("append new.csv --replaces in/jan.csv@2").is_quiet();
+    office.sh("append new.csv --replaces in/jan.csv@2").says_nothing();
     office.totals("benefit_payment", "12100");
 }
 
@@ -78,14 +79,14 @@ fn replacing_a_commit_names_the_files_that_go_with_it() {
     let office = Office::with(PLAN, OPENING);
     office.write_rows("jan.csv", JANUARY);
     office.write_rows("feb.csv", "2021-02-28,refund,,500");
-    office.sh("append jan.csv feb.csv").is_quiet();
+    office.sh("append jan.csv feb.csv").says_nothing();
     office.write_rows("new.csv", &JANUARY.replace("1000", "1100"));
     let run = office
         .sh("reverse --commit 2 --reason x --replace new.csv")
         .exits(0)
         .says("feb.csv: is in commit 2 too");
     assert!(!run.err.contains("jan.csv"));
-    office.sh("append feb.csv").is_quiet();
+    office.sh("append feb.csv").says_nothing();
     office.totals("refund", "500");
 }
 
@@ -104,7 +105,7 @@ fn stated_values_a_plan_and_a_census_have_versions_too() {
     office.write("plan.toml", PLAN.replace("0.10", "0.05"));
     office
         .sh("append plan.toml opening.csv --replaces opening.csv --replaces plan.toml")
-        .is_quiet();
+        .says_nothing();
     assert_figures(&office.value("2020-06-30"), &[("liability.total", "1600000")]);
     let census = "date,member,status,annual_amount\n2020-06-30,A,service,10\n2020-06-30,B,service,20\n2020-06-30,C,service,40\n";
     office.write("census.csv", census);
@@ -153,8 +154,8 @@ fn a_part_or_another_sort_of_file_does_not_replace_a_whole_unnoticed() {
 #[test]
 fn a_new_version_may_name_the_accounts_that_the_old_one_lacked() {
     let office = Office::with(PLAN, OPENING);
-    office.append_rows("a.csv", "2021-01-05,refund,,250").is_quiet();
+    office.append_rows("a.csv", "2021-01-05,refund,,250").says_nothing();
     office.write("a.csv", "date,event,amount,account\n2021-01-05,refund,250,Checking\n");
-    office.sh("append a.csv --replaces a.csv").is_quiet().says("1 changed");
+    office.sh("append a.csv --replaces a.csv").says_nothing().says("1 changed");
     office.totals("refund", "250");
 }
