@@ -53,7 +53,7 @@ MISFITS = """() => {
 def drill_to_an_event(page: Page, case: Case) -> None:
     """From the contribution to a liability's row, which the command shown must then list."""
     panel = page.locator("#trail")
-    page.locator("#funding tr", has_text="Total contribution").locator(
+    page.locator("#funding tr", has_text="Actuarially determined").locator(
         "button"
     ).first.click()
     expect(panel.locator(".id")).to_have_text("funding.contribution")

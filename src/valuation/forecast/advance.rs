@@ -144,10 +144,7 @@ impl Run<'_> {
         let is_last = !self.course.runs_on && gone + 1 == setting.members.years.len();
         let year_end = setting.fund.calendar().end(year);
         self.derived.derive_next(&setting.fund, year_end, &setting.computations, is_last)?;
-        // A plan's formula may use what a projected year lacks, and the sponsor would then pay nothing.
-        if setting.bases.iter().any(|basis| basis.formulas.replace_any()) {
-            require(&self.derived.graph, year, Id::FundingContribution)?;
-        }
+        
 
         let mut figures = Year { earned, promised, ..self.close(year) };
         figures.columns.extend(self.flows(year, payroll));
