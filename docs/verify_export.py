@@ -24,7 +24,7 @@ T = TypeVar("T")
 Heading = tuple[int, int, int | None, bytes]
 
 MAX_RECORD, MAX_PACKED = 128 << 20, 32 << 20
-MONEY_BLOCK, CENSUS_BLOCK = 1, 2
+MONEY_BLOCK, CENSUS_BLOCK, BANK_BLOCK = 1, 2, 5
 CENSUS_SNAPSHOT, CENSUS_CHANGES = 1, 3
 KINDS = [
     "member_contribution",
@@ -115,6 +115,9 @@ class Reader:
             if form == CENSUS_SNAPSHOT:
                 _base = self.option(lambda: (self.uint(), self.signed()))
             _ = self.signed(), self.signed(), self.bounds()
+        elif content == BANK_BLOCK:
+            _ = self.uint(), self.string(), self.signed(), self.signed()
+            _checks = self.option(lambda: (self.uint(), self.uint()))
         return content
 
     def total(self) -> tuple[Heading, int]:

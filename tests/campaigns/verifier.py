@@ -24,6 +24,30 @@ def rejects(*files: Path) -> bool:
     return done.returncode == 1 and done.stderr.startswith("not verified")
 
 
+def verify_reconciled(directory: Path) -> None:
+    """A ledger with accounts, a transfer and a recorded reconciliation."""
+    ledger = directory / "demo" / "sprs"
+    books, statement, export = (
+        directory / name for name in ("books.csv", "statement.csv", "reconciled")
+    )
+    books.write_text(
+        "date,event,amount,ref,account,to_account\n"
+        "2011-07-05,transfer,500.00,T-1,custody,operating\n"
+        "2011-07-06,refund,120.00,1001,operating,\n"
+    )
+    statement.write_text(
+        "date,amount,ref,balance\n"
+        "2011-07-05,500.00,T-1,500.00\n"
+        "2011-07-08,-120.00,1001,380.00\n"
+    )
+    succeed(ledger, "append", books)
+    succeed(ledger, "reconcile", statement, "--account", "operating", "--record")
+    succeed(ledger, "export", "-o", export)
+    done = verify(export)
+    require(done.returncode == 0, done)
+    require(json.loads(done.stdout)["cents"]["transfer"] == 500_00, done)
+
+
 def verifier(directory: Path, chance: random.Random, full: bool) -> Counter[str]:
     export, checkpoint, key = (
         directory / name for name in ("export", "checkpoint", "key")
@@ -59,6 +83,9 @@ def verifier(directory: Path, chance: random.Random, full: bool) -> Counter[str]
         )
         require(found["cents"]["benefit_payment"] == 100 * paid, found, paid)
         outcomes["exports verified"] += 1
+
+    verify_reconciled(directory)
+    outcomes["exports verified"] += 1
 
     stored = verify(ROOT / "fixtures" / "format-1" / "fund.export")
     require(json.loads(stored.stdout)["cents"]["benefit_payment"] == 100_00, stored)
