@@ -70,13 +70,13 @@ impl Print {
 impl Equals {
     /// In the `unrelated` files, a row that nothing identifies may be equal by chance.
     pub fn find(rows: &Rows<'_>, file: usize, unrelated: &BTreeSet<usize>) -> Result<Self> {
-        let (mut equals, days) = (Self::default(), rows.days_of(file));
-        let may_be_equal = |block: &usize| {
-            let span = rows.blocks[*block].span;
-            let own = days[days.partition_point(|day| day.0 < span.dates.0)..].iter();
-            own.take_while(|day| day.0 <= span.dates.1).any(|day| day.1 & span.kinds != 0)
+        let (mut equals, own) = (Self::default(), &rows.files[file].blocks);
+        let sharing = |blocks: &mut dyn Iterator<Item = usize>, others: &[usize]| -> Vec<usize> {
+            let days = rows.days_with_rows(others);
+            blocks.filter(|&block| days.may_share_with(rows.blocks[block].span)).collect()
         };
-        let earlier: Vec<usize> = rows.earlier(file).filter(may_be_equal).collect();
+        let earlier = sharing(&mut rows.earlier(file), own);
+        let own = sharing(&mut own.iter().copied(), &earlier);
         for window in rows.windows(rows.files[file].days) {
             let old = rows.touching(earlier.iter().copied(), window);
             let dates = || old.iter().map(|&block| rows.blocks[block].span.dates);
@@ -84,7 +84,7 @@ impl Equals {
                 continue;
             };
             let window = (window.0.max(covered.0), window.1.min(covered.1));
-            let new = rows.touching(rows.files[file].blocks.iter().copied(), window);
+            let new = rows.touching(own.iter().copied(), window);
             let mut prints = rows.gather(&new, |at, entry| {
                 holds(window, entry.date).then(|| Print::of(rows, at, entry, None))
             })?;

@@ -18,6 +18,8 @@ use crate::money::Cents;
 
 /// How many rows under one key are weighed for a staged row. It keeps the work linear.
 const CANDIDATES: usize = 12;
+/// A void is looked for this long after its check.
+const VOID_DAYS: i32 = 2 * NEAR_DAYS;
 
 /// Enough of a row to add up what it changes.
 #[derive(Clone, Copy)]
@@ -113,21 +115,20 @@ pub(super) fn find_pairs(rows: &Rows<'_>, file: usize, equals: &Equals) -> Resul
     let is_full = |block: usize, marks: &Marks| {
         marks.count_in(block) == rows.blocks[block].at.info.events as usize
     };
+    let dates = |block: usize, by| widened(rows.blocks[block].span.dates, by);
+    let days = rows.days_with_rows(&rows.files[file].blocks);
+    let earlier: Vec<usize> = rows
+        .earlier(file)
+        .filter(|&block| days.has_any_in(dates(block, NEAR_DAYS)))
+        .filter(|&block| !is_full(block, &equals.present))
+        .collect();
+    let days = rows.days_with_rows(&earlier);
     let own: Vec<usize> = rows.files[file]
         .blocks
         .iter()
         .copied()
+        .filter(|&block| days.has_any_in(dates(block, VOID_DAYS)))
         .filter(|&block| !is_full(block, &equals.skipped))
-        .collect();
-    let days = rows.days_of(file);
-    let is_near = |block: &usize| {
-        let (from, to) = widened(rows.blocks[*block].span.dates, NEAR_DAYS);
-        days.get(days.partition_point(|day| day.0 < from)).is_some_and(|day| day.0 <= to)
-    };
-    let earlier: Vec<usize> = rows
-        .earlier(file)
-        .filter(is_near)
-        .filter(|&block| !is_full(block, &equals.present))
         .collect();
     for window in rows.windows(rows.files[file].days) {
         let old = rows.touching(earlier.iter().copied(), widened(window, NEAR_DAYS));
@@ -165,7 +166,7 @@ pub(super) fn find_pairs(rows: &Rows<'_>, file: usize, equals: &Equals) -> Resul
             .collect();
         // A check that was voided on a later day is no longer money that its reissue could double.
         let is_voided = |row: &Digest| {
-            (1..=2 * NEAR_DAYS)
+            (1..=VOID_DAYS)
                 .any(|days| voids.contains(&(row.reference, row.cents, row.date.plus_days(days))))
         };
         old.retain(|row| voids.is_empty() || rows.is_superseded(row.at) || !is_voided(row));

@@ -39,8 +39,11 @@ pub(super) fn find_shared_refs(
     let own = rows.files[file].blocks.iter().copied();
     let own: Vec<usize> =
         own.filter(|block| bounds(block).is_some() && rows.all_of(*block).any(is_wanted)).collect();
-    let years: BTreeSet<i32> =
-        rows.days_of(file).iter().map(|day| rows.calendar.year_of(day.0)).collect();
+    let years: BTreeSet<i32> = rows
+        .days_with_rows(&rows.files[file].blocks)
+        .dates()
+        .map(|day| rows.calendar.year_of(day))
+        .collect();
     let mut found = Vec::new();
     for year in years.into_iter().map(|year| (rows.calendar.start(year), rows.calendar.end(year))) {
         for window in rows.windows(year) {

@@ -1,6 +1,6 @@
 //! The rows that are compared: those recorded and those staged, grouped by the file they came from.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rayon::prelude::*;
 
@@ -26,6 +26,29 @@ pub(super) fn widened((from, to): Days, by: i32) -> Days {
 
 pub(super) fn holds((from, to): Days, date: Date) -> bool {
     from <= date && date <= to
+}
+
+/// Days that have rows, in order, each with its kinds as bits.
+pub(super) struct BusyDays(Vec<(Date, u64)>);
+
+impl BusyDays {
+    pub fn dates(&self) -> impl Iterator<Item = Date> {
+        self.0.iter().map(|day| day.0)
+    }
+
+    fn within(&self, (from, to): Days) -> impl Iterator<Item = &(Date, u64)> {
+        let later = &self.0[self.0.partition_point(|day| day.0 < from)..];
+        later.iter().take_while(move |day| day.0 <= to)
+    }
+
+    pub fn has_any_in(&self, days: Days) -> bool {
+        self.within(days).next().is_some()
+    }
+
+    /// Whether a row of the block may have the day and kind of one of these.
+    pub fn may_share_with(&self, span: &EntrySpan) -> bool {
+        self.within(span.dates).any(|day| day.1 & span.kinds != 0)
+    }
 }
 
 /// What the commit being made takes out of the ledger.
@@ -200,13 +223,20 @@ impl<'a> Rows<'a> {
         blocks.into_iter().filter(|&block| self.blocks[block].span.touches(from, to)).collect()
     }
 
-    /// The days on which a staged file has rows, in order, each with its kinds as bits.
-    pub fn days_of(&self, file: usize) -> Vec<(Date, u64)> {
-        let (source, mut days) = (self.files[file].id.map(|id| id.source), BTreeMap::new());
-        for total in self.stage.index().totals.iter().filter(|total| total.source == source) {
-            *days.entry(total.key.date).or_default() |= total.key.kind.bit();
+    /// The days on which the files of `blocks` have rows, from their totals alone.
+    pub fn days_with_rows(&self, blocks: &[usize]) -> BusyDays {
+        let at = |block: &usize| &self.blocks[*block].at;
+        let sources: BTreeSet<_> =
+            blocks.iter().map(at).map(|at| (at.commit, at.info.source)).collect();
+        let mut days = BTreeMap::new();
+        for commit in sources.iter().map(|it| it.0).collect::<BTreeSet<_>>() {
+            let is_staged = commit > self.fund.commit;
+            let index = if is_staged { self.stage.index() } else { self.history.index(commit) };
+            for total in index.totals.iter().filter(|it| sources.contains(&(commit, it.source))) {
+                *days.entry(total.key.date).or_default() |= total.key.kind.bit();
+            }
         }
-        days.into_iter().collect()
+        BusyDays(days.into_iter().collect())
     }
 
     /// `days` cut into runs that are small enough to hold in memory.

@@ -144,7 +144,6 @@ impl Run<'_> {
         let is_last = !self.course.runs_on && gone + 1 == setting.members.years.len();
         let year_end = setting.fund.calendar().end(year);
         self.derived.derive_next(&setting.fund, year_end, &setting.computations, is_last)?;
-        
 
         let mut figures = Year { earned, promised, ..self.close(year) };
         figures.columns.extend(self.flows(year, payroll));
