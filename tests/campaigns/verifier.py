@@ -57,7 +57,7 @@ def verifier(directory: Path, chance: random.Random, full: bool) -> Counter[str]
     outcomes = Counter[str]()
     for fund in ("sprs", "cpfpf"):
         ledger = directory / "demo" / fund
-        succeed(ledger, "export", "-o", export)
+        succeed(ledger, "export", "-o", export, "--force")
         require(
             fund == "sprs" or rejects(export, checkpoint),
             "the other fund's checkpoint passed",
