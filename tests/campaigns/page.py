@@ -60,10 +60,13 @@ def drill_to_an_event(page: Page, case: Case) -> None:
     expect(panel.locator(".value")).to_have_text(
         f"{int(case.figures()['funding.contribution']):,}"
     )
-    for _ in range(20):
-        if panel.locator(".events").count():
-            break
+    while panel.locator(".operands button").count():
         panel.locator(".operands button").first.click()
+    if case.name == "cpfpf-2016":
+        # So few retirees are left that their liability would tell of one person.
+        expect(panel).to_contain_text("withheld")
+        expect(panel.locator(".events")).to_have_count(0)
+        return
     expect(panel.locator(".id")).to_contain_text("recorded.liability")
     line = panel.locator(".events .line").first.inner_text().split()
     assert line[0] == "Event", line
