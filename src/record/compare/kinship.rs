@@ -69,8 +69,7 @@ pub(super) fn kinships(
         by_file.entry(rows.file_of(pair.old.at)).or_default().push(pair);
     }
     let (own, nothing) = (&rows.files[file], Shared::default());
-    let own_rows =
-        own.blocks.iter().map(|&block| rows.blocks[block].at.info.events as usize).sum::<usize>();
+    let own_rows = rows.count(file);
     let twins = rows.files_with_same_bytes(file);
     let mut kinships = BTreeMap::new();
     for (other, pairs) in by_file {

@@ -56,6 +56,13 @@ pub(super) fn are_tied(old: &Digest, new: &Digest) -> bool {
     }
 }
 
+/// Whether one is a member's contribution and the other an employer's, which often matches it.
+pub(super) fn is_other_share(old: &Digest, new: &Digest) -> bool {
+    let is_contribution =
+        |kind| matches!(kind, Kind::MemberContribution | Kind::EmployerContribution);
+    old.kind != new.kind && is_contribution(old.kind) && is_contribution(new.kind)
+}
+
 pub(super) fn count_differences(old: &Digest, new: &Digest) -> usize {
     let same = [
         old.date == new.date,
@@ -76,14 +83,12 @@ pub(super) fn likeness(old: &Digest, new: &Digest) -> Option<Likeness> {
         (old.kind == new.kind, old.category == new.category, old.memo == new.memo);
     let (day, amount) = (old.date == new.date, old.cents == new.cents && new.cents != 0);
     let own_ref = reference == Ids::Different;
-    let is_contribution =
-        |kind| matches!(kind, Kind::MemberContribution | Kind::EmployerContribution);
     if !(kind || (old.kind.is_flow() && new.kind.is_flow())) {
         return None;
     } else if new.kind.is_stated() {
         // The rule that a value is stated once judges these.
         return (day && (category || amount)).then_some(Faint);
-    } else if !kind && is_contribution(old.kind) && is_contribution(new.kind) {
+    } else if is_other_share(old, new) {
         return (reference == Ids::Same).then_some(Faint);
     } else if old.is_of_another_party(new) {
         return (kind && day && amount && member != Ids::Different && !own_ref).then_some(Echo);

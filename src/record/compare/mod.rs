@@ -7,6 +7,7 @@
 mod digest;
 mod equal;
 mod kinship;
+mod leftovers;
 mod likeness;
 mod marks;
 mod messages;

@@ -17,7 +17,7 @@ use crate::event::{Entry, Kind};
 use crate::money::Cents;
 
 /// How many rows under one key are weighed for a staged row. It keeps the work linear.
-const CANDIDATES: usize = 12;
+pub(super) const CANDIDATES: usize = 12;
 /// A void is looked for this long after its check.
 const VOID_DAYS: i32 = 2 * NEAR_DAYS;
 
@@ -63,7 +63,7 @@ impl Pair {
     }
 }
 
-type Key = fn(&Digest) -> Option<[u64; 3]>;
+pub(super) type Key = fn(&Digest) -> Option<[u64; 3]>;
 
 fn heading(row: &Digest) -> u64 {
     row.category.wrapping_add(row.kind as u64)

@@ -178,6 +178,11 @@ impl<'a> Rows<'a> {
         self.blocks[at.block()].file
     }
 
+    /// How many rows a file has had, in all its versions.
+    pub fn count(&self, file: usize) -> usize {
+        self.files[file].blocks.iter().map(|&it| self.blocks[it].at.info.events as usize).sum()
+    }
+
     pub fn all_of(&self, block: usize) -> impl Iterator<Item = RowAt> + use<> {
         (0..self.blocks[block].at.info.events as usize).map(move |row| RowAt::new(block, row))
     }

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::equal::Equals;
 use super::kinship::{Kinship, MANY, kinships};
+use super::leftovers::pair_leftovers;
 use super::likeness::{Likeness, NEAR_DAYS};
 use super::marks::{Marks, RowAt};
 use super::near::{Money, Pair, find_pairs, is_open};
@@ -62,6 +63,7 @@ impl Verdict {
         verdict.judge_pairs(rows, file, &pairs, &mut settled);
         verdict.judge_refs(rows, file, &mut settled)?;
         verdict.judge_the_rest(rows, file, &settled)?;
+        verdict.judge_leftovers(rows, file, &pairs, &settled)?;
         verdict.flags.sort_unstable_by_key(|flag| (flag.new.at, !flag.cause.refuses()));
         verdict.flags.dedup_by_key(|flag| flag.new.at);
         Ok(verdict)
@@ -155,6 +157,52 @@ impl Verdict {
                 file: rows.file_of(shared.old.at),
                 cause,
             });
+        }
+        Ok(())
+    }
+
+    /// Where a third of two files' rows are equal or in doubt, or most share their amounts.
+    fn judge_leftovers(
+        &mut self,
+        rows: &Rows<'_>,
+        file: usize,
+        pairs: &[Pair],
+        settled: &Marks,
+    ) -> Result<()> {
+        let (mut spoken_for, mut doubted) = (Marks::default(), BTreeMap::<_, usize>::new());
+        for flag in &self.flags {
+            spoken_for.set(flag.new.at);
+            flag.old.into_iter().for_each(|old| spoken_for.set(old.at));
+            let is_shared = matches!(flag.cause, Cause::EqualRow | Cause::SecondTime);
+            *doubted.entry(flag.file).or_default() += usize::from(!is_shared);
+        }
+        let mut amounts = BTreeMap::<_, BTreeSet<_>>::new();
+        for pair in pairs.iter().filter(|pair| pair.likeness == Likeness::Distant) {
+            amounts.entry(rows.file_of(pair.old.at)).or_default().insert(pair.new.cents);
+        }
+        let equals = &self.equals;
+        for (&other, _) in self.kinships.iter().filter(|(_, it)| !it.is_version) {
+            let size = rows.count(file).max(rows.count(other));
+            let equal = equals.shared.get(&other).map_or(0, |it| it.rows);
+            let ties = equal + doubted.get(&other).copied().unwrap_or(0);
+            let echoes = amounts.get(&other).map_or(0, BTreeSet::len);
+            let is_kin = 3 * ties >= size || (echoes > 2 && 3 * echoes >= 2 * size);
+            if !is_kin || rows.files[other].replaced_by.is_some() {
+                continue;
+            }
+            let is_left = |at| {
+                is_open(equals, at)
+                    && !(equals.present.has(at) || settled.has(at) || spoken_for.has(at))
+            };
+            for (new, old) in pair_leftovers(rows, (file, other), is_left)? {
+                spoken_for.set(new.at);
+                self.flags.push(Flag {
+                    new,
+                    old: Some(old),
+                    file: other,
+                    cause: Cause::SimilarRow,
+                });
+            }
         }
         Ok(())
     }

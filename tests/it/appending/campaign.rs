@@ -105,7 +105,7 @@ impl Books {
     }
 }
 
-fn write(office: &Office, name: &str, rows: &[Row]) -> PathBuf {
+fn lines(rows: &[Row]) -> String {
     let line = |row: &Row| {
         let date =
             chrono::NaiveDate::from_ymd_opt(2024, 1, 1).unwrap() + chrono::TimeDelta::days(row.day);
@@ -115,7 +115,11 @@ fn write(office: &Office, name: &str, rows: &[Row]) -> PathBuf {
             Decimal::new(row.cents, 2)
         )
     };
-    office.write_rows(name, &rows.iter().map(line).collect::<String>());
+    rows.iter().map(line).collect()
+}
+
+fn write(office: &Office, name: &str, rows: &[Row]) -> PathBuf {
+    office.write_rows(name, &lines(rows));
     office.path(name)
 }
 
@@ -239,11 +243,8 @@ fn a_file_changed_and_sent_again_is_right_refused_or_named() {
             let replaced =
                 request.replaces("period2.csv").accept_suspects(true).run(&mut ledger).unwrap();
             if outcome == "silent" || !is_right(&replaced, &old, &new) {
-                faults.push(format!(
-                    "seed {seed}, {name}, ways {ways:?}, {outcome}:\n{:?}\n{:?}",
-                    &old[..3],
-                    &rows[..rows.len().min(4)]
-                ));
+                let [old, new] = [&old, &new].map(|rows| lines(rows));
+                faults.push(format!("seed {seed}, {name}, {outcome}:\n{old}then\n{new}{said:?}"));
             }
         }
     }
@@ -252,7 +253,7 @@ fn a_file_changed_and_sent_again_is_right_refused_or_named() {
         faults.is_empty(),
         "{} faults:\n{}",
         faults.len(),
-        faults[..faults.len().min(12)].join("\n")
+        faults[..faults.len().min(20)].join("\n")
     );
     assert!(outcomes["beside another row"] * 50 <= runs(), "{outcomes:?}");
 }
