@@ -6,6 +6,12 @@ use std::{env, fs};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("cargo::rerun-if-changed=fixtures/demo.toml");
+    // Formulas are followed by recursion, and Windows gives a program an eighth of Linux's stack.
+    if env::var("CARGO_CFG_TARGET_OS")? == "windows" {
+        let is_microsoft = env::var("CARGO_CFG_TARGET_ENV")? == "msvc";
+        let flag = if is_microsoft { "/STACK:" } else { "-Wl,--stack," };
+        println!("cargo::rustc-link-arg-bins={flag}{}", 8 << 20);
+    }
     let mut listing = String::from("&[\n");
     // Every quoted path in the script is a file to carry.
     for path in fs::read_to_string("fixtures/demo.toml")?.split('"').skip(1).step_by(2) {

@@ -3,6 +3,7 @@
 use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
 use tempfile::NamedTempFile;
 
@@ -31,9 +32,52 @@ pub(crate) fn sync_file(file: &File) -> io::Result<()> {
     })
 }
 
-/// Makes the names in a directory durable. Only Unix can, or needs to.
+/// Makes the names in a directory durable.
+#[cfg(not(windows))]
 pub(crate) fn sync_directory(directory: &Path) -> io::Result<()> {
-    if cfg!(unix) { sync_file(&File::open(directory)?) } else { Ok(()) }
+    sync_file(&File::open(directory)?)
+}
+
+/// Asks for the names in a directory to be made durable. Shares and some drives refuse, as does a
+/// folder that this user can only read, and Windows has no other way; so no refusal is an error.
+#[cfg(windows)]
+pub(crate) fn sync_directory(directory: &Path) -> io::Result<()> {
+    use std::os::windows::fs::OpenOptionsExt;
+    /// Without it a directory cannot be opened.
+    const FILE_FLAG_BACKUP_SEMANTICS: u32 = 0x0200_0000;
+    let opened =
+        File::options().write(true).custom_flags(FILE_FLAG_BACKUP_SEMANTICS).open(directory);
+    let _ = opened.and_then(|directory| directory.sync_all());
+    Ok(())
+}
+
+/// Whether Windows may be refusing only because another program has the file open.
+fn may_be_in_use(error: &io::Error) -> bool {
+    // Access is denied; a sharing violation; a lock violation.
+    cfg!(windows) && matches!(error.raw_os_error(), Some(5 | 32 | 33))
+}
+
+/// Readers, virus scanners and sync tools open a file for a moment, and Windows then refuses to
+/// rename over it. So that is tried again for a while.
+pub(crate) fn once_free<T>(mut work: impl FnMut() -> io::Result<T>) -> io::Result<T> {
+    const PATIENCE: Duration = Duration::from_secs(3);
+    let started = Instant::now();
+    loop {
+        match work() {
+            Err(error) if !may_be_in_use(&error) => return Err(error),
+            Err(error) if started.elapsed() > PATIENCE => {
+                return Err(io::Error::new(
+                    ErrorKind::ResourceBusy,
+                    format!(
+                        "another program, such as Excel, has the file open, or it is read-only. \
+                         Close it there and try again. Windows says: {error}"
+                    ),
+                ));
+            }
+            Err(_) => std::thread::sleep(Duration::from_millis(10)),
+            done => return done,
+        }
+    }
 }
 
 pub(crate) fn parent_of(path: &Path) -> &Path {
@@ -95,11 +139,18 @@ impl WholeFile {
 
     /// Puts it in place. Dropped without this, it leaves the path as it was.
     pub fn finish(self) -> io::Result<()> {
-        let published = match self.publish {
-            Publish::New | Publish::NewAndPrivate => self.partial.persist_noclobber(&self.path),
-            _ => self.partial.persist(&self.path),
-        };
-        published.map(drop).map_err(|failure| failure.error)
+        let mut unpublished = Some(self.partial);
+        once_free(|| {
+            let Some(partial) = unpublished.take() else { return Ok(()) };
+            let published = match self.publish {
+                Publish::New | Publish::NewAndPrivate => partial.persist_noclobber(&self.path),
+                _ => partial.persist(&self.path),
+            };
+            published.map(drop).map_err(|failure| {
+                unpublished = Some(failure.file);
+                failure.error
+            })
+        })
     }
 }
 

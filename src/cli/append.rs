@@ -6,6 +6,7 @@ use super::options::{Author, Location};
 use super::output::Output;
 use super::reading::EventReading;
 use super::status::Status;
+use super::wildcards;
 use crate::api::{AppendRequest, parse};
 use crate::render::commands::recorded;
 use crate::{Decimal, Result};
@@ -55,7 +56,7 @@ pub(super) fn run(location: &Location, args: Args) -> Result<Status> {
         reading,
     } = args;
     let request = AppendRequest {
-        files,
+        files: wildcards::expanded(files),
         replaces,
         accept_suspects,
         expect_total,

@@ -32,6 +32,7 @@ mod templates;
 mod tie_out;
 mod value;
 mod verify;
+mod wildcards;
 
 use std::io::ErrorKind;
 use std::panic;

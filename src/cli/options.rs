@@ -48,17 +48,29 @@ impl Location {
 
     /// A command line that runs `arguments` on this ledger.
     pub fn command(&self, arguments: &str) -> String {
-        let is_plain = |c: char| c.is_alphanumeric() || "/._-:@".contains(c);
         match self.shown() {
             path if path == DEFAULT_LEDGER => format!("vested {arguments}"),
-            path if path.chars().all(is_plain) => format!("vested -L {path} {arguments}"),
-            path => format!("vested -L '{}' {arguments}", path.replace('\'', r"'\''")),
+            path => format!("vested -L {} {arguments}", quoted(&path)),
         }
     }
 
     /// For messages: it never shows a password.
     pub fn shown(&self) -> String {
         api::display_location(&self.path)
+    }
+}
+
+/// A path as it is typed in this system's shell.
+fn quoted(path: &str) -> String {
+    let is_plain =
+        |c: char| c.is_alphanumeric() || "/._-:@".contains(c) || std::path::is_separator(c);
+    if path.chars().all(is_plain) {
+        path.into()
+    } else if cfg!(windows) {
+        // cmd.exe knows no single quotes, and a last backslash would escape the double one.
+        format!("\"{}\"", path.trim_end_matches('\\'))
+    } else {
+        format!("'{}'", path.replace('\'', r"'\''"))
     }
 }
 

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::options::{KnownAt, date, one_of};
 use super::reading::EventReading;
+use super::wildcards;
 use crate::Date;
 use crate::api::{LiabilitySource, ValueRequest};
 
@@ -34,7 +35,7 @@ impl From<Request> for ValueRequest {
         Self {
             known_at: known_at.point,
             liability,
-            what_if: with,
+            what_if: wildcards::expanded(with),
             reading: reading.into(),
             as_of,
             ..Self::latest()

@@ -6,6 +6,7 @@ use super::options::{Author, Location, Reason, date};
 use super::output::Output;
 use super::reading::EventReading;
 use super::status::Status;
+use super::wildcards;
 use crate::api::{ReverseRequest, parse};
 use crate::render::commands::recorded;
 use crate::{Date, Decimal, Result};
@@ -56,7 +57,7 @@ pub(super) fn run(location: &Location, args: Args) -> Result<Status> {
         events,
         commit,
         reason: args.reason.text,
-        replace,
+        replace: wildcards::expanded(replace),
         amount,
         date,
         allow_duplicates,

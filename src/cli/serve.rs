@@ -38,7 +38,10 @@ pub(super) fn run(location: &Location, args: Args) -> Result<Status> {
     if !args.no_open {
         // Some openers wait for the browser to close.
         std::thread::spawn(move || {
-            if open::that(&address).is_err() {
+            // On Windows only the detached way does without PowerShell, which offices often block.
+            let opened =
+                if cfg!(windows) { open::that_detached(&address) } else { open::that(&address) };
+            if opened.is_err() {
                 warn("No browser could be opened; copy the address into one.");
             }
         });

@@ -6,6 +6,7 @@ use super::options::{KnownAt, Location};
 use super::output::{Output, caution};
 use super::reading::Reading;
 use super::status::Status;
+use super::wildcards;
 use crate::Result;
 use crate::api::TieOutRequest;
 use crate::render::Format;
@@ -31,8 +32,12 @@ pub(super) struct Args {
 
 pub(super) fn run(location: &Location, args: Args) -> Result<Status> {
     let Args { file, all, with, known_at, output, reading } = args;
-    let request =
-        TieOutRequest { file, known_at: known_at.point, what_if: with, reading: reading.into() };
+    let request = TieOutRequest {
+        file,
+        known_at: known_at.point,
+        what_if: wildcards::expanded(with),
+        reading: reading.into(),
+    };
     let tied = request.run(&location.open()?)?;
     caution(&tied.warnings);
     output.report(&tie_out::report(&tied, all || output.format != Format::Text))?;

@@ -64,8 +64,10 @@ impl Input {
         let directory = path.parent().unwrap_or(Path::new("")).to_owned();
         file.and_then(|file| Self::from_file(name, directory, file, observer)).map_err(|error| {
             let reason = match error.kind() {
-                io::ErrorKind::NotFound => "there is no such file; check the path".into(),
-                io::ErrorKind::IsADirectory => "this is a folder; name the files in it".into(),
+                io::ErrorKind::NotFound | io::ErrorKind::InvalidFilename => {
+                    "there is no such file; check the path".into()
+                }
+                _ if !is_stdin && path.is_dir() => "this is a folder; name the files in it".into(),
                 _ => format!("cannot be read: {error}"),
             };
             Problem::in_file(&path.display().to_string(), reason).into()

@@ -5,6 +5,7 @@ mod form;
 mod guard;
 mod reply;
 mod routes;
+mod scratch;
 mod screens;
 mod server;
 mod site;

@@ -65,7 +65,7 @@ impl Server {
         // Kept for good, so that no waiting write starts as the program ends.
         std::mem::forget(site.turn_to_write());
         runtime.shutdown_background();
-        _ = std::fs::remove_dir_all(site.scratch());
+        site.remove_scratch();
         served
     }
 }

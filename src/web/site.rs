@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use serde_json::{Value, json};
-use tempfile::TempDir;
 
 use super::drafts::{Draft, Drafts};
 use super::form::Form;
 use super::guard::random_name;
+use super::scratch::Scratch;
 use crate::api::{OpenOptions, Progress};
 use crate::render::Report;
 use crate::render::commands::browser;
@@ -51,7 +51,7 @@ pub(super) struct Site {
     done: Mutex<VecDeque<Done>>,
     writing: Mutex<()>,
     tasks: Arc<Tasks>,
-    scratch: TempDir,
+    scratch: Scratch,
 }
 
 fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -74,16 +74,17 @@ impl Site {
         let tasks = Arc::new(Tasks::default());
         let watched = Arc::clone(&tasks);
         settings.options = settings.options.on_progress(move |progress| note(&watched, progress));
-        let mut scratch = tempfile::Builder::new();
-        #[cfg(unix)]
-        scratch.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700));
-        let scratch = scratch.prefix("vested-serve-").tempdir()?;
+        let scratch = Scratch::new()?;
         let (demo, drafts, done, writing) = Default::default();
         Ok(Self { settings, demo, drafts, done, writing, tasks, scratch })
     }
 
     pub fn scratch(&self) -> &Path {
         self.scratch.path()
+    }
+
+    pub fn remove_scratch(&self) {
+        self.scratch.remove();
     }
 
     pub fn location(&self) -> PathBuf {

@@ -216,6 +216,19 @@ fn a_port_in_use_is_refused() {
     office.run(&["serve", "--no-open", "--port", port]).exits(2).says("give another with --port");
 }
 
+#[test]
+fn the_next_server_removes_what_a_killed_one_left_and_spares_a_live_one() {
+    let (office, killed) = serving(&[]);
+    let live = Served::start(&office, &[]);
+    let [_, waiting] = [&killed, &live].map(|it| it.review(&[("files", "july.csv", JULY)]));
+    let left = || std::fs::read_dir(office.path("temporary")).unwrap().count();
+    drop(killed);
+    assert_eq!(left(), 2);
+    let _next = Served::start(&office, &[]);
+    assert_eq!(left(), 2, "the live one's folder, and its own");
+    live.record(&waiting).is(303);
+}
+
 #[cfg(unix)]
 #[test]
 fn stopping_removes_what_was_sent_but_not_recorded() {

@@ -7,7 +7,7 @@ use std::path::Path;
 
 use super::volume::{Key, MAX_FILE_BYTES, Seal};
 use crate::access::Access;
-use crate::durable::{read_at_most, sync_file};
+use crate::durable::{once_free, read_at_most, sync_file};
 use crate::error::At;
 use crate::store::Head;
 use crate::{Error, Result};
@@ -112,7 +112,7 @@ impl Manifest {
     }
 
     pub fn read(path: &Path) -> Result<Found> {
-        let bytes = match read_at_most(path, MAX_BYTES) {
+        let bytes = match once_free(|| read_at_most(path, MAX_BYTES)) {
             Err(error)
                 if matches!(
                     error.kind(),
@@ -170,6 +170,6 @@ impl Manifest {
         next.write_all(text.as_bytes())?;
         sync_file(&next)?;
         drop(next);
-        fs::rename(directory.join(NEXT), directory.join(name))
+        once_free(|| fs::rename(directory.join(NEXT), directory.join(name)))
     }
 }

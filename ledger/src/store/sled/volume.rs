@@ -207,8 +207,9 @@ impl Reader {
         let [temporary, spare] = scratch_places();
         let scratch = copy_in(&temporary).or_else(|error| copy_in(&spare).or(Err(error))).map_err(
             |error| {
-                let place = temporary.display();
-                io::Error::other(format!("cannot copy it to {place} (set by TMPDIR): {error}"))
+                let (place, name) =
+                    (temporary.display(), if cfg!(windows) { "TMP" } else { "TMPDIR" });
+                io::Error::other(format!("cannot copy it to {place} (set by {name}): {error}"))
             },
         )?;
         let db = without_panic(|| Ok(config(scratch.path()).temporary(true).open()?))?;
