@@ -21,7 +21,7 @@ pub struct Source {
 }
 
 /// A block, as a commit names it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, bincode::Encode, bincode::Decode)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, bincode::Encode, bincode::Decode)]
 pub struct BlockRef {
     pub(crate) length: u32,
     pub(crate) hash: Hash,

@@ -29,11 +29,15 @@ pub(crate) struct Texts {
 }
 
 impl Texts {
+    #[inline]
     pub(super) fn push(&mut self, value: &str) {
-        self.text.push_str(value);
+        if !value.is_empty() {
+            self.text.push_str(value);
+        }
         self.ends.push(self.text.len() as u32);
     }
 
+    #[inline]
     pub(super) fn get(&self, position: usize) -> &str {
         let start = position.checked_sub(1).map_or(0, |before| self.ends[before]);
         &self.text[start as usize..self.ends[position] as usize]
@@ -47,17 +51,24 @@ impl Texts {
     pub(super) fn bounds(&self) -> Option<(String, String)> {
         let mut present = self.iter().filter(|text| !text.is_empty());
         let first = present.next()?;
-        let (least, greatest) =
-            present.fold((first, first), |(a, b), text| (a.min(text), b.max(text)));
+        let (least, greatest) = present.fold((first, first), |(least, greatest), text| {
+            if text >= greatest { (least, text) } else { (least.min(text), greatest) }
+        });
         Some((least.to_owned(), greatest.to_owned()))
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &str> {
-        (0..self.ends.len()).map(|position| self.get(position))
+        self.ranges().map(|(start, end)| &self.text[start as usize..end as usize])
+    }
+
+    fn ranges(&self) -> impl Iterator<Item = (u32, u32)> {
+        let mut start = 0;
+        self.ends.iter().map(move |&end| (std::mem::replace(&mut start, end), end))
     }
 
     pub(super) fn pack(&self) -> io::Result<Vec<u8>> {
-        codec::pack(&(self.iter().map(|value| value.len() as u32).collect::<Vec<_>>(), &self.text))
+        let lengths: Vec<u32> = self.ranges().map(|(start, end)| end - start).collect();
+        codec::pack(&(lengths, &self.text))
     }
 
     pub(super) fn unpack(packed: &[u8]) -> Result<Self, Malformed> {
@@ -103,14 +114,12 @@ impl Batch {
         self.cents.is_empty()
     }
 
+    #[inline]
     pub fn is_full(&self) -> bool {
+        let bytes = |[a, b, c]: [&Texts; 3]| a.text.len() + b.text.len() + c.text.len();
+        let parties = self.parties.as_ref().map_or(0, |it| bytes(it.each_ref()));
         self.len() >= Self::FULL_ROWS
-            || [&self.members, &self.references, &self.memos]
-                .into_iter()
-                .chain(self.parties.iter().flatten())
-                .map(|column| column.text.len())
-                .sum::<usize>()
-                >= FULL_TEXT_BYTES
+            || bytes([&self.members, &self.references, &self.memos]) + parties >= FULL_TEXT_BYTES
     }
 
     /// Whether it holds only what format 1 can.
@@ -152,10 +161,12 @@ impl Batch {
         let fits = |position: &u32| {
             let key = &self.keys[*position as usize];
             (key.kind, key.date, key.fiscal_year) == (kind, date, fiscal_year)
-                && key.category == category
+                && key.category.len() == category.len()
+                && (category.is_empty() || key.category == category)
         };
-        if let Some(last) = self.key_of.last().copied().filter(fits) {
-            return last;
+        // Most files run through a few keys at a time.
+        if let Some(recent) = (0..self.keys.len() as u32).rev().take(4).find(fits) {
+            return recent;
         }
         let hasher = foldhash::fast::FixedState::default();
         let hash = std::hash::BuildHasher::hash_one(&hasher, (kind, date, fiscal_year, category));
@@ -168,6 +179,7 @@ impl Batch {
         position
     }
 
+    #[inline]
     pub fn get(&self, position: usize) -> Entry<'_> {
         let key = &self.keys[self.key_of[position] as usize];
         let party = |column: usize| self.parties.as_ref().map_or("", |it| it[column].get(position));

@@ -112,7 +112,8 @@ impl Entry<'_> {
             }
         }
         let category = self.category;
-        if category.bytes().filter(|&byte| byte == b':').count() >= MAX_CATEGORY_LEVELS {
+        let colons = || category.bytes().filter(|&byte| byte == b':').count();
+        if category.len() >= MAX_CATEGORY_LEVELS && colons() >= MAX_CATEGORY_LEVELS {
             return Some(format!(
                 "category {category:?} is too deep; use at most {MAX_CATEGORY_LEVELS} levels"
             ));

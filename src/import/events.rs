@@ -29,7 +29,9 @@ const FISCAL_YEAR: usize = 4;
 const MEMBER: usize = 5;
 const REFERENCE: usize = 6;
 const MEMO: usize = 7;
-const PARTIES: [usize; 3] = [8, 9, 10];
+const ACCOUNT: usize = 8;
+const EMPLOYER: usize = 9;
+const TO_ACCOUNT: usize = 10;
 const AMOUNTS_IN: usize = 11;
 
 /// Gives `each` every good row, in order. Every bad one goes to `problems`.
@@ -105,7 +107,7 @@ fn entry<'r>(row: &Row<'r>, options: &ReadOptions, kinds: &mut Spellings) -> Opt
         .and_then(|unit| row.amount_in(AMOUNT, unit));
     let fiscal_year = row.optional(FISCAL_YEAR, Row::fiscal_year);
     let (category, member, reference) = (row.id(CATEGORY), row.id(MEMBER), row.id(REFERENCE));
-    let [account, employer, to_account] = PARTIES.map(|column| row.id(column));
+    let [account, employer, to_account] = [row.id(ACCOUNT), row.id(EMPLOYER), row.id(TO_ACCOUNT)];
     Some(Entry {
         date: date?,
         kind: kind?,

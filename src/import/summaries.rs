@@ -108,7 +108,7 @@ impl IdForm {
     fn of(id: &str) -> Self {
         match id.as_bytes() {
             [] => Self::Empty,
-            bytes if bytes.contains(&b' ') => Self::Words,
+            bytes if bytes.iter().fold(false, |found, &byte| found | (byte == b' ')) => Self::Words,
             bytes if bytes.iter().rev().any(u8::is_ascii_digit) => Self::Numbered,
             _ => Self::Word,
         }

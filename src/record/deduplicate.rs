@@ -93,7 +93,7 @@ impl Numbers {
 fn without_repeats(
     fund: &Fund,
     staged: &Stage,
-    repeats: &BTreeMap<usize, Vec<bool>>,
+    repeats: &BTreeMap<usize, Vec<u32>>,
     may_revive: bool,
     problems: &mut Problems,
 ) -> Result<(Stage, Numbers)> {
@@ -139,13 +139,7 @@ fn without_repeats(
                 continue;
             }
             Content::Entries(_) => {
-                let kept = repeats.get(&block.position).map(|repeats| {
-                    (0..)
-                        .zip(repeats)
-                        .filter(|(_, is_repeat)| !**is_repeat)
-                        .map(|(row, _)| row)
-                        .collect::<Vec<u32>>()
-                });
+                let kept = repeats.get(&block.position).cloned();
                 let batch = new_entries(staged, block, kept.as_deref())?;
                 numbers.0.insert(block.offset, (before, kept));
                 deduplicated.push_batch(source, &batch).map(|()| batch.len())?

@@ -289,6 +289,10 @@ impl Stage {
         self.tally.index()
     }
 
+    pub fn block_ref(&self, position: usize) -> BlockRef {
+        self.blocks[position].name
+    }
+
     pub fn block_refs(&self) -> Vec<BlockRef> {
         self.blocks.iter().map(|block| block.name).collect()
     }

@@ -17,11 +17,12 @@ fn row(key: &Value) -> String {
     let default = key["default"].as_str().map_or(text("otherwise").into(), |it| format!("`{it}`"));
     let condition = |condition: &Value| {
         let values = condition["values"].as_array().unwrap().iter();
-        let values: Vec<_> = values.map(|value| format!("`{}`", value.as_str().unwrap())).collect();
-        values.join(" or ")
+        values.map(|value| format!("`{}`", value.as_str().unwrap())).collect::<Vec<_>>()
     };
-    let conditions: Vec<_> =
-        key["applies_under"].as_array().unwrap().iter().map(condition).collect();
+    let mut conditions: Vec<_> =
+        key["applies_under"].as_array().unwrap().iter().flat_map(condition).collect();
+    let mut seen = BTreeSet::new();
+    conditions.retain(|value| seen.insert(value.clone()));
     let only = if conditions.is_empty() {
         String::new()
     } else {

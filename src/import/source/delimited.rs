@@ -1,270 +1,101 @@
-//! Splits separated text into rows, in constant memory.
-//!
-//! The `csv` crate reads an unclosed quote as one cell that swallows the rows after it, miscounts
-//! lines around blank ones, and cannot bound a row's length; hence this reader.
+//! The rows of separated text, one by one. A long file is split on another thread meanwhile.
 
-use std::ops::Range;
+use std::sync::mpsc::{self, Receiver};
+use std::thread::{self, JoinHandle};
 
 use encoding_rs::Encoding;
 
-use super::encoding::Decoding;
-use super::{Flaw, Record};
-use crate::error::{Error, Problem, Result};
+use super::Record;
+use super::splitter::{SplitRow, SplitRows, Splitter};
+use crate::error::{Error, Result};
 use crate::import::Input;
-use crate::import::source::record::{Span, push_clean};
 
-const MAX_ROW_BYTES: usize = 1 << 20;
-/// As many as a spreadsheet has.
-const MAX_COLUMNS: usize = 16_384;
+/// A reader that stops sooner, as a search for the header does, starts no thread.
+const BYTES_BEFORE_A_THREAD: u64 = 1 << 20;
+const CHUNKS_AHEAD: usize = 8;
 
 pub(in crate::import) struct Delimited {
-    name: String,
     length: u64,
-    decoding: Decoding,
-    separator: u8,
-    buffer: String,
-    /// Whether `buffer` has nothing for [`push_clean`] to change, quotes aside.
-    is_plain: bool,
-    position: usize,
-    next_line: u64,
-    line: u64,
-    flaw: Option<Flaw>,
-    spans: Vec<Span>,
-    /// Whether `spans` point into `cleaned` rather than `buffer`.
-    is_cleaned: bool,
-    cleaned: String,
-    unquoted: String,
-}
-
-/// How a quoted cell ends.
-enum Quoted {
-    /// With this content, and a separator or line end at this place.
-    Closed(Range<usize>, usize),
-    /// It is text that merely starts with a quotation, as in `"Special" payment`.
-    Literal,
-    Unclosed,
-    NeedsMore,
+    splitter: Option<Splitter>,
+    ahead: Option<(Receiver<SplitRows>, JoinHandle<()>)>,
+    chunk: SplitRows,
+    next: usize,
+    row: SplitRow,
 }
 
 impl Delimited {
     pub fn new(input: &Input, encoding: &'static Encoding, separator: u8) -> Self {
         Self {
-            name: input.name.clone(),
             length: input.content().length,
-            decoding: Decoding::new(input, encoding),
-            separator,
-            buffer: String::new(),
-            is_plain: true,
-            position: 0,
-            next_line: 1,
-            line: 0,
-            flaw: None,
-            spans: Vec::new(),
-            is_cleaned: false,
-            cleaned: String::new(),
-            unquoted: String::new(),
+            splitter: Some(Splitter::new(input, encoding, separator)),
+            ahead: None,
+            chunk: SplitRows::default(),
+            next: 0,
+            row: SplitRow::default(),
         }
     }
 
     #[inline]
     pub fn record(&self) -> Record<'_> {
-        let text = if self.is_cleaned { &self.cleaned } else { &self.buffer };
-        Record { line: self.line, flaw: self.flaw, text, spans: &self.spans }
+        self.chunk.record(&self.row)
     }
 
     pub fn progress(&self) -> (u64, u64) {
-        (self.decoding.position(), self.length)
+        (self.chunk.bytes_read, self.length)
     }
 
-    pub fn advance(&mut self) -> Result<bool> {
-        self.line = self.next_line;
-        loop {
-            if self.position == self.buffer.len() && self.decoding.is_finished {
-                return Ok(false);
-            }
-            self.flaw = None;
-            self.spans.clear();
-            let end = self.split_plain().or_else(|| self.split_any());
-            if end.unwrap_or(self.buffer.len()) - self.position > MAX_ROW_BYTES {
-                return Err(self.too_large("is longer than 1 MB"));
-            }
-            if self.spans.len() > MAX_COLUMNS {
-                return Err(self.too_large("has more than 16,384 columns"));
-            }
-            let Some(end) = end else {
-                self.refill()?;
-                continue;
-            };
-            self.position = match self.buffer.as_bytes()[end..] {
-                [b'\r', b'\n', ..] => end + 2,
-                [_, ..] => end + 1,
-                [] => {
-                    self.flaw.get_or_insert(Flaw::NoLineEnd);
-                    end
-                }
-            };
-            self.next_line += 1;
-            return Ok(true);
-        }
-    }
-
-    fn too_large(&self, how: &str) -> Error {
-        let message = format!(
-            "this row {how}, which is the limit; check that the file is a table with one row a line"
-        );
-        Problem::at(&self.name, self.line, message).into()
-    }
-
-    fn refill(&mut self) -> Result<()> {
-        self.buffer.drain(..self.position);
-        self.position = 0;
-        self.decoding.read_into(&mut self.buffer, &self.name, self.line)?;
-        self.is_plain = is_plain(self.buffer.as_bytes());
-        Ok(())
-    }
-
-    /// Splits a row of unquoted ASCII where it lies, and gives its end.
     #[inline]
-    fn split_plain(&mut self) -> Option<usize> {
-        let bytes = self.buffer.as_bytes();
-        let end = self.position + memchr::memchr3(b'\n', b'\r', b'"', &bytes[self.position..])?;
-        let is_whole = bytes[end] != b'"' && end + 8 < bytes.len();
-        if !is_whole || !(self.is_plain || is_plain(&bytes[self.position..end])) {
-            return None;
+    pub fn advance(&mut self) -> Result<bool> {
+        if self.next == self.chunk.rows.len() && !self.take_chunk()? {
+            return Ok(false);
         }
-        let mut start = self.position;
-        for word_start in (self.position..end).step_by(8) {
-            let word = u64::from_le_bytes(*bytes[word_start..].first_chunk()?);
-            let mut found = bytes_equal(word, self.separator);
-            while found != 0 {
-                let at = word_start + found.trailing_zeros() as usize / 8;
-                if at >= end {
-                    break;
-                }
-                self.spans.push(trimmed(bytes, start, at));
-                start = at + 1;
-                found &= found - 1;
+        self.row = self.chunk.rows[self.next];
+        self.next += 1;
+        Ok(true)
+    }
+
+    /// False if no row is left.
+    #[cold]
+    fn take_chunk(&mut self) -> Result<bool> {
+        while self.next == self.chunk.rows.len() {
+            if self.chunk.is_last {
+                return self.chunk.fault.take().map_or(Ok(false), Err);
             }
-        }
-        self.spans.push(trimmed(bytes, start, end));
-        self.is_cleaned = false;
-        Some(end)
-    }
-
-    /// Splits any row into `cleaned`, and gives its end; `None` if more must be read first.
-    fn split_any(&mut self) -> Option<usize> {
-        self.cleaned.clear();
-        self.is_cleaned = true;
-        let (mut at, mut extra_lines) = (self.position, 0);
-        loop {
-            let start = self.cleaned.len() as u32;
-            at = match self.quoted_at(at) {
-                Quoted::NeedsMore => return None,
-                Quoted::Closed(content, end) => {
-                    extra_lines += self.push_quoted(content);
-                    end
-                }
-                other => {
-                    if matches!(other, Quoted::Unclosed) {
-                        self.flaw = Some(Flaw::UnclosedQuote);
-                    }
-                    let end = self.cell_end(at)?;
-                    push_clean(&self.buffer[at..end], &mut self.cleaned);
-                    end
-                }
-            };
-            self.spans.push(Span { start, end: self.cleaned.len() as u32, ..Span::default() });
-            match self.buffer.as_bytes()[at..] {
-                [next, ..] if next == self.separator && self.spans.len() <= MAX_COLUMNS => at += 1,
-                [] | [b'\r'] if !self.decoding.is_finished => return None,
-                _ => break,
+            let is_long = self.chunk.bytes_read >= BYTES_BEFORE_A_THREAD;
+            if let Some(splitter) = self.splitter.take_if(|_| is_long) {
+                self.ahead = Some(split_ahead(splitter)?);
             }
-        }
-        if extra_lines > 0 {
-            self.flaw.get_or_insert(Flaw::SeveralLines);
-            self.next_line += extra_lines;
-        }
-        Some(at)
-    }
-
-    fn cell_end(&self, start: usize) -> Option<usize> {
-        let rest = &self.buffer.as_bytes()[start..];
-        let length = memchr::memchr3(self.separator, b'\n', b'\r', rest);
-        length.or(self.decoding.is_finished.then_some(rest.len())).map(|length| start + length)
-    }
-
-    fn quoted_at(&self, start: usize) -> Quoted {
-        let bytes = self.buffer.as_bytes();
-        let is_padding = |c| c == ' ' || c == '\u{feff}' || (c == '\t' && self.separator != b'\t');
-        let after_padding =
-            |at: usize| bytes.len() - self.buffer[at..].trim_start_matches(is_padding).len();
-        let open = after_padding(start);
-        if bytes.get(open) != Some(&b'"') {
-            return Quoted::Literal;
-        }
-        let mut close = open + 1;
-        loop {
-            let Some(distance) = memchr::memchr(b'"', &bytes[close..]) else {
-                let is_hopeless =
-                    self.decoding.is_finished || bytes.len() - open > MAX_ROW_BYTES / 2;
-                return if is_hopeless { Quoted::Unclosed } else { Quoted::NeedsMore };
+            let chunk = match &mut self.splitter {
+                Some(splitter) => Some(splitter.next_chunk()),
+                None => self.ahead.as_ref().and_then(|(chunks, _)| chunks.recv().ok()),
             };
-            close += distance;
-            if bytes.get(close + 1) != Some(&b'"') {
+            self.chunk = chunk.ok_or_else(|| Error::refused("reading the file stopped early"))?;
+            (self.next, self.row) = Default::default();
+        }
+        Ok(true)
+    }
+}
+
+fn split_ahead(mut splitter: Splitter) -> Result<(Receiver<SplitRows>, JoinHandle<()>)> {
+    let (sender, receiver) = mpsc::sync_channel(CHUNKS_AHEAD);
+    let thread = thread::Builder::new().spawn(move || {
+        loop {
+            let chunk = splitter.next_chunk();
+            let is_last = chunk.is_last;
+            if sender.send(chunk).is_err() || is_last {
                 break;
             }
-            close += 2;
         }
-        let end = after_padding(close + 1);
-        let ends_cell = |byte: &u8| [self.separator, b'\n', b'\r'].contains(byte);
-        match bytes.get(end) {
-            None if !self.decoding.is_finished => Quoted::NeedsMore,
-            next if next.is_none_or(ends_cell) => Quoted::Closed(open + 1..close, end),
-            _ if bytes[open..close].iter().any(ends_cell) => Quoted::Unclosed,
-            _ => Quoted::Literal,
-        }
-    }
-
-    /// Adds a quoted cell's content, and counts the line ends in it.
-    fn push_quoted(&mut self, content: Range<usize>) -> u64 {
-        let content = &self.buffer[content];
-        if !content.bytes().any(|byte| matches!(byte, b'"' | b'\n' | b'\r')) {
-            push_clean(content, &mut self.cleaned);
-            return 0;
-        }
-        self.unquoted.clear();
-        for (number, part) in content.split("\"\"").enumerate() {
-            self.unquoted.push_str(if number > 0 { "\"" } else { "" });
-            self.unquoted.push_str(part);
-        }
-        push_clean(&self.unquoted, &mut self.cleaned);
-        (content.matches(['\n', '\r']).count() - content.matches("\r\n").count()) as u64
-    }
+    })?;
+    Ok((receiver, thread))
 }
 
-fn is_plain(bytes: &[u8]) -> bool {
-    // No early exit, so that it compiles to vector instructions.
-    !bytes.iter().fold(false, |found, &byte| {
-        let is_control = (byte < b' ') & (byte != b'\n') & (byte != b'\r') & (byte != b'\t');
-        found | is_control | (byte > b'~')
-    })
-}
-
-/// The top bit of each byte of `word` that equals `byte`.
-#[inline]
-fn bytes_equal(word: u64, byte: u8) -> u64 {
-    const LOW_BITS: u64 = u64::from_ne_bytes([0x7f; 8]);
-    let difference = word ^ u64::from_ne_bytes([byte; 8]);
-    !(((difference & LOW_BITS) + LOW_BITS) | difference | LOW_BITS)
-}
-
-#[inline]
-fn trimmed(bytes: &[u8], mut start: usize, mut end: usize) -> Span {
-    while start < end && bytes[start] <= b' ' {
-        start += 1;
+impl Drop for Delimited {
+    /// The thread holds the file open, and Windows will not remove an open file.
+    fn drop(&mut self) {
+        if let Some((chunks, thread)) = self.ahead.take() {
+            drop(chunks);
+            drop(thread.join());
+        }
     }
-    while start < end && bytes[end - 1] <= b' ' {
-        end -= 1;
-    }
-    Span { start: start as u32, end: end as u32, ..Span::default() }
 }

@@ -5,6 +5,7 @@ mod encoding;
 mod numbered;
 mod plain;
 mod record;
+mod splitter;
 mod workbook;
 
 use std::sync::Arc;

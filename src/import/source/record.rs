@@ -64,6 +64,13 @@ impl<'a> Record<'a> {
             .map_or("", |span| &self.text[span.start as usize..span.end as usize])
     }
 
+    /// As [`Self::cell`], at less cost.
+    #[inline]
+    pub fn bytes(&self, position: usize) -> &'a [u8] {
+        let span = self.spans.get(position);
+        span.map_or(&[], |span| &self.text.as_bytes()[span.start as usize..span.end as usize])
+    }
+
     #[inline]
     pub fn form(&self, position: usize) -> Form {
         self.spans.get(position).map_or(Form::Text, |span| span.form)

@@ -223,15 +223,18 @@ impl<'a> Table<'a> {
     #[inline]
     fn is_plainly_data(&self) -> bool {
         let record = self.source.record();
-        let is_label = |cell| Label::is_possible(cell) && Label::of(cell) > Some(Label::Phrase);
+        let bytes = |column: usize| record.bytes(self.layout.positions[column]);
+        let is_label = |&column: &usize| {
+            Label::is_possible(bytes(column))
+                && Label::of(self.cell(&record, column)) > Some(Label::Phrase)
+        };
         let is_dated = |column| {
-            let cell = self.cell(&record, column);
-            cell.as_bytes().first().is_some_and(u8::is_ascii_digit) && cell.len() <= 10
-                || date::is_date(cell)
+            matches!(bytes(column), cell @ [b'0'..=b'9', ..] if cell.len() <= 10)
+                || date::is_date(self.cell(&record, column))
         };
         self.dated.is_some_and(is_dated)
             && !self.repeats_sum()
-            && !self.identifying.iter().any(|&column| is_label(self.cell(&record, column)))
+            && !self.identifying.iter().any(is_label)
     }
 
     /// Whether an amount is the sum of the rows since the last total, as an unmarked total's is.

@@ -26,7 +26,7 @@ impl<'r> Row<'r> {
     }
 
     /// Trimmed; empty if the file lacks the column.
-    #[inline]
+    #[inline(always)]
     pub fn text(&self, column: usize) -> &'r str {
         let cell = self.record.cell(self.table.layout.positions[column]);
         match cell.as_bytes() {
@@ -37,8 +37,16 @@ impl<'r> Row<'r> {
     }
 
     /// Text that may be empty, but not a spreadsheet's error or a number that has lost digits.
-    #[inline]
+    #[inline(always)]
     pub fn id(&self, column: usize) -> Option<&'r str> {
+        let at = self.table.layout.positions[column];
+        match self.record.bytes(at) {
+            [b'\'' | b'#', ..] | [_, b'.' | b',' | b'E', ..] => self.unusual_id(column),
+            _ => self.record.formatted_id(at).or_else(|| Some(self.record.cell(at))),
+        }
+    }
+
+    fn unusual_id(&self, column: usize) -> Option<&'r str> {
         if let Some(formatted) = self.record.formatted_id(self.table.layout.positions[column]) {
             return Some(formatted);
         }
@@ -111,7 +119,7 @@ impl<'r> Row<'r> {
     }
 
     /// The unit that a cell names; `otherwise` if it is empty.
-    #[inline]
+    #[inline(always)]
     pub fn denomination(
         &self,
         column: usize,
@@ -177,16 +185,19 @@ impl<'r> Row<'r> {
     }
 
     /// Text that must be there.
-    #[inline]
+    #[inline(always)]
     pub fn filled(&self, column: usize) -> Option<&'r str> {
         let text = self.text(column);
         if text.is_empty() {
-            self.problem(format!(
-                "{} is empty; fill it in, or remove the row",
-                self.table.columns[column].name
-            ));
+            self.report_empty(column);
         }
         Some(text).filter(|text| !text.is_empty())
+    }
+
+    #[cold]
+    fn report_empty(&self, column: usize) {
+        let name = self.table.columns[column].name;
+        self.problem(format!("{name} is empty; fill it in, or remove the row"));
     }
 
     /// Reports a cell: `reason` follows its column and text, and says what to do. Gives `None`.

@@ -98,7 +98,7 @@ impl Table<'_> {
         let record = self.source.record();
         let is_cut = |&column: &usize| {
             let at = self.layout.positions[column] + 1;
-            let rest = record.cell(at).as_bytes();
+            let rest = record.bytes(at);
             if !matches!(rest, [_, _, _] | [_, _, _, b'.', ..]) || record.cell(at - 1).len() > 5 {
                 return false;
             }

@@ -38,8 +38,8 @@ impl Label {
 
     /// Whether a cell could be a [`Self::Total`] or more, at no cost for most that are not.
     #[inline]
-    pub fn is_possible(cell: &str) -> bool {
-        matches!(cell.as_bytes(), [_, .., last] if matches!(last | 0x20, b'l' | b's' | b':' | b'm'))
+    pub fn is_possible(cell: &[u8]) -> bool {
+        matches!(cell, [_, .., last] if matches!(last | 0x20, b'l' | b's' | b':' | b'm'))
     }
 }
 

@@ -37,7 +37,7 @@ FileConventions {
     /// The encoding of text that is neither Unicode nor Windows-1252.
     encoding: TextEncoding => description("encoding", "Encoding");
 
-    /// What the amounts of event files and of published figures count, where a row's `unit` does
+    /// What the amounts of event files and of published figures count, where a row's `amounts_in` does
     /// not say. The ledger holds dollars.
     amounts_in: Denomination => description("amounts_in", "Unit of amounts").otherwise("Dollars");
 });

@@ -9,6 +9,7 @@ use foldhash::HashSet;
 use rayon::prelude::*;
 
 use super::digest::BLANK;
+use super::held::held_rows;
 use super::marks::{Marks, RowAt};
 use super::rows::{Rows, Standing, holds};
 use crate::error::Result;
@@ -58,10 +59,14 @@ struct Print {
     is_identified: bool,
 }
 
+/// Whether a member, a ref or its kind makes a row one of a kind.
+pub(super) fn is_identified(entry: &Entry<'_>) -> bool {
+    !(entry.member.is_empty() && entry.reference.is_empty() && entry.kind.is_flow())
+}
+
 impl Print {
     fn of(rows: &Rows<'_>, at: RowAt, entry: &Entry<'_>, standing: Option<Standing>) -> Self {
-        let is_identified =
-            !(entry.member.is_empty() && entry.reference.is_empty() && entry.kind.is_flow());
+        let is_identified = is_identified(entry);
         let (fingerprint, parties) = (rows.fingerprint(entry), rows.parties(entry));
         Self { fingerprint, parties, at, cents: entry.cents, standing, is_identified }
     }
@@ -75,8 +80,14 @@ impl Equals {
             let days = rows.days_with_rows(others);
             blocks.filter(|&block| days.may_share_with(rows.blocks[block].span)).collect()
         };
-        let earlier = sharing(&mut rows.earlier(file), own);
-        let own = sharing(&mut own.iter().copied(), &earlier);
+        let mut earlier = sharing(&mut rows.earlier(file), own);
+        let mut own = sharing(&mut own.iter().copied(), &earlier);
+        let held = held_rows(rows, &own, &earlier)?;
+        equals.add_held(rows, &held, &own, &earlier);
+        for blocks in [&mut own, &mut earlier] {
+            blocks.retain(|&block| !rows.is_full(block, &held));
+        }
+        let is_open = |window, at, entry: &Entry<'_>| holds(window, entry.date) && !held.has(at);
         for window in rows.windows(rows.files[file].days) {
             let old = rows.touching(earlier.iter().copied(), window);
             let dates = || old.iter().map(|&block| rows.blocks[block].span.dates);
@@ -86,12 +97,12 @@ impl Equals {
             let window = (window.0.max(covered.0), window.1.min(covered.1));
             let new = rows.touching(own.iter().copied(), window);
             let mut prints = rows.gather(&new, |at, entry| {
-                holds(window, entry.date).then(|| Print::of(rows, at, entry, None))
+                is_open(window, at, entry).then(|| Print::of(rows, at, entry, None))
             })?;
             let wanted: HashSet<u64> = prints.iter().map(|print| print.fingerprint[0]).collect();
             let print = |at, entry: &Entry<'_>| {
                 let standing = Some(rows.standing(at))
-                    .filter(|it| *it != Standing::Gone && holds(window, entry.date))?;
+                    .filter(|it| *it != Standing::Gone && is_open(window, at, entry))?;
                 Some(Print::of(rows, at, entry, Some(standing)))
                     .filter(|print| wanted.contains(&print.fingerprint[0]))
             };
@@ -105,6 +116,16 @@ impl Equals {
             .into_iter()
             .for_each(|pairs| pairs.sort_unstable());
         Ok(equals)
+    }
+
+    fn add_held(&mut self, rows: &Rows<'_>, held: &Marks, own: &[usize], earlier: &[usize]) {
+        own.iter().for_each(|&block| self.skipped.copy_block(block, held));
+        for &block in earlier.iter().filter(|&&block| held.count_in(block) > 0) {
+            self.present.copy_block(block, held);
+            let shared = self.shared.entry(rows.blocks[block].file).or_default();
+            shared.rows += held.count_in(block);
+            shared.identified += held.count_in(block);
+        }
     }
 
     fn pair_runs(&mut self, rows: &Rows<'_>, prints: &[Print], unrelated: &BTreeSet<usize>) {

@@ -22,6 +22,7 @@ impl RowAt {
 pub(super) struct Marks(Vec<Vec<u64>>);
 
 impl Marks {
+    #[inline]
     pub fn set(&mut self, at: RowAt) {
         if self.0.len() <= at.block() {
             self.0.resize(at.block() + 1, Vec::new());
@@ -33,9 +34,23 @@ impl Marks {
         words[at.row() / 64] |= 1 << (at.row() % 64);
     }
 
+    #[inline]
     pub fn has(&self, at: RowAt) -> bool {
         let word = self.0.get(at.block()).and_then(|words| words.get(at.row() / 64));
         word.is_some_and(|word| word >> (at.row() % 64) & 1 == 1)
+    }
+
+    /// Makes a block's marks those that it has in `other`.
+    pub fn copy_block(&mut self, block: usize, other: &Self) {
+        self.0.resize(self.0.len().max(block + 1), Vec::new());
+        self.0[block] = other.0.get(block).cloned().unwrap_or_default();
+    }
+
+    /// Marks a block's first `rows`, and no others.
+    pub fn fill_block(&mut self, block: usize, rows: usize) {
+        self.0.resize(self.0.len().max(block + 1), Vec::new());
+        self.0[block] = vec![u64::MAX; rows / 64];
+        self.0[block].push((1 << (rows % 64)) - 1);
     }
 
     pub fn count_in(&self, block: usize) -> usize {

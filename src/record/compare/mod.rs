@@ -6,6 +6,7 @@
 
 mod digest;
 mod equal;
+mod held;
 mod kinship;
 mod leftovers;
 mod likeness;
@@ -39,8 +40,8 @@ use crate::replay::Fund;
 /// What came of the comparison. Staged rows are named as events of the stage before any is left out.
 #[derive(Default)]
 pub(super) struct Comparison {
-    /// By the position of a staged block, whether each of its rows is held already.
-    pub repeats: BTreeMap<usize, Vec<bool>>,
+    /// By the position of each staged block that has rows which are held already: its other rows.
+    pub repeats: BTreeMap<usize, Vec<u32>>,
     pub findings: Findings,
     /// The rows of replaced files that their new versions do not hold.
     pub undone: BTreeSet<EventId>,
@@ -73,7 +74,8 @@ impl Comparison {
             };
             if superseded.files.is_empty() && is_recorded_whole(&rows, file) {
                 for block in rows.files[file].blocks.clone() {
-                    rows.all_of(block).for_each(|at| rows.skipped.set(at));
+                    let count = rows.count_in(&[block]);
+rows.skipped.fill_block(block, count);
                 }
                 continue;
             }
@@ -97,10 +99,11 @@ impl Comparison {
         for (place, block) in
             rows.blocks.iter().enumerate().filter(|(place, _)| rows.skipped.count_in(*place) > 0)
         {
-            comparison.repeats.insert(
-                block.at.position,
-                rows.all_of(place).map(|at| rows.skipped.has(at)).collect(),
-            );
+            let kept = comparison.repeats.entry(block.at.position).or_default();
+            if !rows.is_full(place, &rows.skipped) {
+                let new = rows.all_of(place).filter(|&at| !rows.skipped.has(at));
+                kept.extend(new.map(|at| at.row() as u32));
+            }
         }
         comparison.find_difference(&rows, superseded, &kept, &changed)?;
         Ok(comparison)
@@ -179,11 +182,9 @@ impl Comparison {
 
 /// Whether a recorded file of this name stands, whose blocks are the very same. No row need be read then.
 fn is_recorded_whole(rows: &Rows<'_>, file: usize) -> bool {
-    let (own, staged) = (&rows.files[file], rows.stage.block_refs());
+    let own = &rows.files[file];
     let is_same = |(&new, &old): (&usize, &usize)| {
-        let (new, at) = (&rows.blocks[new].at, &rows.blocks[old].at);
-        rows.history.commit(at.commit).content().blocks[at.position] == staged[new.position]
-            && rows.all_of(old).all(|at| rows.standing(at) == Standing::Stands)
+        rows.block_ref(new) == rows.block_ref(old) && rows.all_stand(old)
     };
     let mut namesakes = rows
         .files

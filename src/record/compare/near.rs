@@ -18,6 +18,8 @@ use crate::money::Cents;
 
 /// How many rows under one key are weighed for a staged row. It keeps the work linear.
 pub(super) const CANDIDATES: usize = 12;
+/// One side has few rows if the other has this many times more.
+const FEW: usize = 8;
 /// A void is looked for this long after its check.
 const VOID_DAYS: i32 = 2 * NEAR_DAYS;
 
@@ -103,6 +105,14 @@ fn handles(row: &Digest) -> [u64; 4] {
     ]
 }
 
+fn all_handles(rows: &[Digest]) -> HashSet<u64> {
+    rows.iter().flat_map(handles).filter(|it| *it != BLANK).collect()
+}
+
+fn has_handle_in(row: &Digest, wanted: &HashSet<u64>) -> bool {
+    handles(row).iter().any(|it| wanted.contains(it))
+}
+
 /// Whether the file's own row is still to be accounted for.
 pub(super) fn is_open(equals: &Equals, at: RowAt) -> bool {
     !equals.skipped.has(at) && !equals.renewed.has(at)
@@ -112,15 +122,12 @@ pub(super) fn is_open(equals: &Equals, at: RowAt) -> bool {
 pub(super) fn find_pairs(rows: &Rows<'_>, file: usize, equals: &Equals) -> Result<Vec<Pair>> {
     let (mut pairs, mut taken) = (Vec::new(), Marks::default());
     equals.retired.iter().for_each(|(new, _)| taken.set(*new));
-    let is_full = |block: usize, marks: &Marks| {
-        marks.count_in(block) == rows.blocks[block].at.info.events as usize
-    };
     let dates = |block: usize, by| widened(rows.blocks[block].span.dates, by);
     let days = rows.days_with_rows(&rows.files[file].blocks);
     let earlier: Vec<usize> = rows
         .earlier(file)
         .filter(|&block| days.has_any_in(dates(block, NEAR_DAYS)))
-        .filter(|&block| !is_full(block, &equals.present))
+        .filter(|&block| !rows.is_full(block, &equals.present))
         .collect();
     let days = rows.days_with_rows(&earlier);
     let own: Vec<usize> = rows.files[file]
@@ -128,7 +135,7 @@ pub(super) fn find_pairs(rows: &Rows<'_>, file: usize, equals: &Equals) -> Resul
         .iter()
         .copied()
         .filter(|&block| days.has_any_in(dates(block, VOID_DAYS)))
-        .filter(|&block| !is_full(block, &equals.skipped))
+        .filter(|&block| !rows.is_full(block, &equals.skipped))
         .collect();
     for window in rows.windows(rows.files[file].days) {
         let old = rows.touching(earlier.iter().copied(), widened(window, NEAR_DAYS));
@@ -136,9 +143,16 @@ pub(super) fn find_pairs(rows: &Rows<'_>, file: usize, equals: &Equals) -> Resul
         let Some(covered) = dates.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))) else { continue };
         let covered = widened(covered, NEAR_DAYS);
         let window = (window.0.max(covered.0), window.1.min(covered.1));
-        let new = rows.gather(&rows.touching(own.iter().copied(), window), |at, entry| {
+        let new = rows.touching(own.iter().copied(), window);
+        // Beside a few earlier rows, only the staged rows that could pair with them are kept.
+        let few = (FEW * rows.count_in(&old) < rows.count_in(&new))
+            .then(|| rows.gather(&old, |at, entry| Some(rows.digest(at, entry))))
+            .transpose()?
+            .map(|old| all_handles(&old));
+        let new = rows.gather(&new, |at, entry| {
             (holds(window, entry.date) && is_open(equals, at) && !taken.has(at))
                 .then(|| rows.digest(at, entry))
+                .filter(|row| few.as_ref().is_none_or(|few| has_handle_in(row, few)))
         })?;
         let Some(reach) =
             new.iter().map(|row| (row.date, row.date)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
@@ -146,7 +160,7 @@ pub(super) fn find_pairs(rows: &Rows<'_>, file: usize, equals: &Equals) -> Resul
             continue;
         };
         let reach = widened(reach, NEAR_DAYS);
-        let wanted: HashSet<u64> = new.iter().flat_map(handles).filter(|it| *it != BLANK).collect();
+        let wanted = all_handles(&new);
         let mut old = rows.gather(&rows.touching(old, reach), |at, entry| {
             let is_there = matches!(
                 rows.standing(at),
@@ -156,7 +170,7 @@ pub(super) fn find_pairs(rows: &Rows<'_>, file: usize, equals: &Equals) -> Resul
                 is_there && holds(reach, entry.date) && !equals.present.has(at) && !taken.has(at);
             is_free
                 .then(|| rows.digest(at, entry))
-                .filter(|row| handles(row).iter().any(|it| wanted.contains(it)))
+                .filter(|row| has_handle_in(row, &wanted))
         })?;
         let voids: HashSet<_> = old
             .iter()

@@ -12,7 +12,7 @@ use super::marks::{Marks, RowAt};
 use super::near::{Money, is_open};
 use super::rows::{Days, Rows, Standing, holds, widened};
 use crate::error::Result;
-use crate::event::StoredBatch;
+use crate::event::{Entry, StoredBatch};
 
 /// Refs may start again each fiscal year, so in another year only a row this near is suspect.
 const DAYS_ACROSS_YEARS: i32 = 92;
@@ -37,6 +37,7 @@ pub(super) fn find_shared_refs(
     let bounds = |block: &usize| rows.blocks[*block].span.references.as_ref();
     let is_wanted = |at: RowAt| is_open(equals, at) && !settled.has(at);
     let own = rows.files[file].blocks.iter().copied();
+    let own = own.filter(|&block| !rows.is_full(block, &equals.skipped));
     let own: Vec<usize> =
         own.filter(|block| bounds(block).is_some() && rows.all_of(*block).any(is_wanted)).collect();
     let years: BTreeSet<i32> = rows
@@ -66,13 +67,18 @@ pub(super) fn find_shared_refs(
                 continue;
             }
             // A ref with no number in it, such as ACH, names no one payment.
-            let new = rows.gather(&new, |at, entry| {
+            let ref_of = |at, entry: &Entry<'_>| {
                 (is_wanted(at)
                     && holds(window, entry.date)
                     && entry.reference.contains(char::is_numeric))
-                .then(|| (rows.hash_text(entry.reference), rows.digest(at, entry)))
-            })?;
-            let held = Holders::of(rows, &old, &new)?;
+                .then(|| rows.hash_text(entry.reference))
+            };
+            let held = Holders::of(rows, &old, rows.gather(&new, ref_of)?.into_iter().collect())?;
+            if held.by_member.is_empty() {
+                continue;
+            }
+            let new =
+                rows.gather(&new, |at, entry| Some((ref_of(at, entry)?, rows.digest(at, entry))))?;
             found.extend(new.iter().filter_map(|row| held.judge(row, year, equals)));
         }
     }
@@ -87,8 +93,7 @@ struct Holders {
 }
 
 impl Holders {
-    fn of(rows: &Rows<'_>, old: &[usize], new: &[Held]) -> Result<Self> {
-        let refs: HashSet<u64> = new.iter().map(|row| row.0).collect();
+    fn of(rows: &Rows<'_>, old: &[usize], refs: HashSet<u64>) -> Result<Self> {
         let sharing = |&block: &usize| {
             let at = &rows.blocks[block].at;
             let column =

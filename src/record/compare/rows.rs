@@ -3,11 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use rayon::prelude::*;
+use vested_ledger::BlockRef;
 
 use super::marks::{Marks, RowAt};
 use crate::calendar::{Calendar, Date};
 use crate::error::Result;
-use crate::event::{Batch, Entry, EntrySpan, EventId, FileId};
+use crate::event::{Batch, Entry, EntrySpan, EventId, FileId, Total};
 use crate::history::{BlockAt, History, Target};
 use crate::record::stage::Stage;
 use crate::record::versions::Versions;
@@ -180,7 +181,16 @@ impl<'a> Rows<'a> {
 
     /// How many rows a file has had, in all its versions.
     pub fn count(&self, file: usize) -> usize {
-        self.files[file].blocks.iter().map(|&it| self.blocks[it].at.info.events as usize).sum()
+        self.count_in(&self.files[file].blocks)
+    }
+
+    pub fn count_in(&self, blocks: &[usize]) -> usize {
+        blocks.iter().map(|&block| self.blocks[block].at.info.events as usize).sum()
+    }
+
+    /// Whether every row of a block is marked.
+    pub fn is_full(&self, block: usize, marks: &Marks) -> bool {
+        marks.count_in(block) == self.count_in(&[block])
     }
 
     pub fn all_of(&self, block: usize) -> impl Iterator<Item = RowAt> + use<> {
@@ -210,6 +220,10 @@ impl<'a> Rows<'a> {
         }
     }
 
+    pub fn all_stand(&self, block: usize) -> bool {
+        self.all_of(block).all(|at| self.standing(at) == Standing::Stands)
+    }
+
     /// Whether a row is taken out by this commit, unless the new version holds it.
     pub fn is_superseded(&self, at: RowAt) -> bool {
         self.files[self.file_of(at)].replaced_by.is_some() || self.target.names(self.id(at))
@@ -228,18 +242,24 @@ impl<'a> Rows<'a> {
         blocks.into_iter().filter(|&block| self.blocks[block].span.touches(from, to)).collect()
     }
 
-    /// The days on which the files of `blocks` have rows, from their totals alone.
-    pub fn days_with_rows(&self, blocks: &[usize]) -> BusyDays {
-        let at = |block: &usize| &self.blocks[*block].at;
-        let sources: BTreeSet<_> =
-            blocks.iter().map(at).map(|at| (at.commit, at.info.source)).collect();
-        let mut days = BTreeMap::new();
-        for commit in sources.iter().map(|it| it.0).collect::<BTreeSet<_>>() {
+    /// The totals of the files that `blocks` were read from.
+    pub fn totals_of(&self, blocks: &[usize]) -> impl Iterator<Item = &Total> {
+        let mut sources = BTreeMap::<_, BTreeSet<_>>::new();
+        for at in blocks.iter().map(|&block| &self.blocks[block].at) {
+            sources.entry(at.commit).or_default().insert(at.info.source);
+        }
+        sources.into_iter().flat_map(|(commit, sources)| {
             let is_staged = commit > self.fund.commit;
             let index = if is_staged { self.stage.index() } else { self.history.index(commit) };
-            for total in index.totals.iter().filter(|it| sources.contains(&(commit, it.source))) {
-                *days.entry(total.key.date).or_default() |= total.key.kind.bit();
-            }
+            index.totals.iter().filter(move |total| sources.contains(&total.source))
+        })
+    }
+
+    /// The days on which the files of `blocks` have rows, from their totals alone.
+    pub fn days_with_rows(&self, blocks: &[usize]) -> BusyDays {
+        let mut days = BTreeMap::new();
+        for total in self.totals_of(blocks) {
+            *days.entry(total.key.date).or_default() |= total.key.kind.bit();
         }
         BusyDays(days.into_iter().collect())
     }
@@ -258,6 +278,15 @@ impl<'a> Rows<'a> {
             }
         }
         windows
+    }
+
+    pub fn block_ref(&self, block: usize) -> BlockRef {
+        let Block { at, file, .. } = &self.blocks[block];
+        if self.files[*file].is_staged {
+            self.stage.block_ref(at.position)
+        } else {
+            self.history.commit(at.commit).content().blocks[at.position]
+        }
     }
 
     pub fn batch(&self, block: usize) -> Result<Batch> {

@@ -1,0 +1,116 @@
+//! The days that a file repeats whole, as a year-to-date file does, found without pairing their rows.
+//!
+//! The totals say which days can be such. Sums of their rows' fingerprints then say which are.
+
+use std::collections::BTreeMap;
+use std::hash::BuildHasher;
+
+use foldhash::{HashMap, HashSet};
+use rayon::prelude::*;
+
+use super::digest::BLANK;
+use super::equal::is_identified;
+use super::marks::Marks;
+use super::rows::{Rows, Standing};
+use crate::calendar::Date;
+use crate::error::Result;
+use crate::event::{Batch, Kind};
+
+/// One kind of event on one day.
+type Day = (Date, Kind);
+
+/// The rows of the `own` and the `earlier` blocks on days when both have the same. Each of them
+/// stands and is identified, so none can be equal by chance or be there twice.
+pub(super) fn held_rows(rows: &Rows<'_>, own: &[usize], earlier: &[usize]) -> Result<Marks> {
+    let (mut days, mut held) = (Days::with_equal_totals(rows, own, earlier), Marks::default());
+    let touching = |blocks: &[usize]| -> Vec<usize> {
+        blocks.iter().copied().filter(|&block| days.of(rows, block).any(|is_held| is_held)).collect()
+    };
+    let (own, earlier) = (touching(own), touching(earlier));
+    let twins = twins(rows, &own, &earlier);
+    let mut balances = HashMap::<Day, Option<u128>>::default();
+    for (blocks, sign) in [(&own, 1), (&earlier, u128::MAX)] {
+        let unmatched: Vec<usize> =
+            blocks.iter().copied().filter(|block| !twins.contains(block)).collect();
+        for some in unmatched.chunks(64) {
+            let sums = some.par_iter().map(|&block| sums(rows, block));
+            for (day, sum) in sums.collect::<Result<Vec<_>>>()?.into_iter().flatten() {
+                let balance = balances.entry(day).or_insert(Some(0));
+                *balance = balance.zip(sum).map(|(a, b)| a.wrapping_add(b.wrapping_mul(sign)));
+            }
+        }
+    }
+    for (day, _) in balances.into_iter().filter(|(_, balance)| *balance != Some(0)) {
+        days.0.insert(day, false);
+    }
+
+    let mut mixed = Vec::new();
+    for &block in own.iter().chain(&earlier) {
+        if days.of(rows, block).all(|is_held| is_held) {
+            held.fill_block(block, rows.count_in(&[block]));
+        } else if days.of(rows, block).any(|is_held| is_held) {
+            mixed.push(block);
+        }
+    }
+    let is_held = |day: Day| days.0.get(&day) == Some(&true);
+    rows.visit(&mixed, |at, it| is_held((it.date, it.kind)).then_some(at), |at| held.set(at))?;
+    Ok(held)
+}
+
+/// Each day of either side, and whether it is held for all that is known so far.
+struct Days(BTreeMap<Day, bool>);
+
+impl Days {
+    fn with_equal_totals(rows: &Rows<'_>, own: &[usize], earlier: &[usize]) -> Self {
+        let mut balances = BTreeMap::<Day, (i64, i128)>::new();
+        for (blocks, sign) in [(own, 1), (earlier, -1)] {
+            for total in rows.totals_of(blocks) {
+                let (count, cents) = balances.entry((total.key.date, total.key.kind)).or_default();
+                *count += sign * total.count;
+                *cents += i128::from(sign) * total.cents;
+            }
+        }
+        Self(balances.into_iter().map(|(day, balance)| (day, balance == (0, 0))).collect())
+    }
+
+    /// For each day that a block may have rows of, whether it is held.
+    fn of(&self, rows: &Rows<'_>, block: usize) -> impl Iterator<Item = bool> {
+        let span = rows.blocks[block].span;
+        let ((from, to), kinds) = (span.dates, span.kinds);
+        let within = self.0.range((from, Kind::ALL[0])..).take_while(move |(day, _)| day.0 <= to);
+        within.filter(move |(day, _)| day.1.bit() & kinds != 0).map(|(_, is_held)| *is_held)
+    }
+}
+
+/// The blocks that both sides have byte for byte. They add the same to both sums, so need not be read.
+fn twins(rows: &Rows<'_>, own: &[usize], earlier: &[usize]) -> HashSet<usize> {
+    let is_no_chance = |block: &&usize| {
+        let block = &rows.blocks[**block];
+        block.at.info.events as usize == Batch::FULL_ROWS
+            && (block.span.members.is_some() || block.span.references.is_some())
+    };
+    let mut waiting: HashMap<_, _> =
+        own.iter().filter(is_no_chance).map(|&block| (rows.block_ref(block), block)).collect();
+    let pairs: Vec<[usize; 2]> = earlier
+        .iter()
+        .filter_map(|&old| Some([old, waiting.remove(&rows.block_ref(old))?]))
+        .collect();
+    pairs.into_par_iter().filter(|&[old, _]| rows.all_stand(old)).flatten_iter().collect()
+}
+
+/// By day, the sum of a block's fingerprints; `None` if a row there has to be paired by itself.
+fn sums(rows: &Rows<'_>, block: usize) -> Result<HashMap<Day, Option<u128>>> {
+    let mut sums = HashMap::<Day, Option<u128>>::default();
+    for (entry, at) in rows.batch(block)?.iter().zip(rows.all_of(block)) {
+        let sum = sums.entry((entry.date, entry.kind)).or_insert(Some(0));
+        let is_plain = is_identified(&entry) && rows.standing(at) == Standing::Stands;
+        *sum = sum.filter(|_| is_plain).map(|sum| {
+            let [high, low] = match (rows.fingerprint(&entry), rows.parties(&entry)) {
+                (print, BLANK) => print,
+                both => rows.hashers.each_ref().map(|hasher| hasher.hash_one(both)),
+            };
+            sum.wrapping_add(u128::from(high) << 64 | u128::from(low))
+        });
+    }
+    Ok(sums)
+}
