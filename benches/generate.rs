@@ -232,18 +232,19 @@ fn census(path: &Path, pensioners: u32, actives: u32) -> io::Result<()> {
 
 fn commits(location: &Path, numbers: std::ops::RangeInclusive<u32>) -> Result<(), Box<dyn Error>> {
     let mut ledger = vested::Ledger::open(location)?;
-    let file = location.with_extension("csv");
     for number in numbers {
+        let file = location.with_extension(format!("{number}.csv"));
+        let mut random = Random(number.into());
         let date = month_date(number / 84 % MONTHS)
             .replace("-28", &format!("-{:02}", number / 3 % 28 + 1));
-        let row = |member| {
-            format!(
-                "{date},benefit_payment,service,{},M{member:07},{number}-{member}\n",
-                1000 + member
-            )
+        // Each pays its own people, or it would be taken for a new version of the one before.
+        let row = |place| {
+            let (amount, id) = (Dollars(40_000 + random.below(560_000)), number * 10 + place);
+            format!("{date},benefit_payment,service,{amount},P{id:07},C{id:07}\n")
         };
         fs::write(&file, format!("{HEADER}\n{}", (0..10).map(row).collect::<String>()))?;
         ledger.append([&file], "")?;
+        fs::remove_file(file)?;
     }
     Ok(())
 }

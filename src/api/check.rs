@@ -5,6 +5,7 @@ use rust_decimal::Decimal;
 use super::builder::{known_at_setter, setters};
 use super::{Ledger, Revision};
 use crate::calendar::Date;
+use crate::census::Census;
 use crate::census::Flag;
 use crate::error::{Error, Result};
 use crate::reconcile::likely_causes;
@@ -74,7 +75,7 @@ impl CheckRequest {
             ));
         }
         let Findings { years, mut breaks, differences, .. } = review::check(&fund, self.tolerance)?;
-        let (drifts, moved_years) = review::drift(&fund, &review::as_reported(history))?;
+        let (drifts, moved_years) = review::drift(Census::new(&fund, history))?;
         breaks.extend(moved_years);
         let mut causes = Vec::new();
         for (since, date, difference) in differences {

@@ -6,6 +6,7 @@ use super::builder::{commit_setters, setters};
 use super::recorded::{commit_info, reason};
 use super::{Ledger, Recorded};
 use crate::calendar::{Time, YEARS};
+use crate::census::Census;
 use crate::error::{Error, Problem, Result};
 use crate::{record, review};
 
@@ -74,7 +75,7 @@ impl CloseRequest {
             if Time::parse_through(&end.to_string()).is_some_and(|ends| Time::now() <= ends) {
                 warnings.insert(0, format!("the year has not ended: it runs to {end}, and nothing more can be recorded in it until it is reopened"));
             }
-            figures = review::to_report(fund, year, &review::as_reported(history))?;
+            figures = review::to_report(Census::new(fund, history), year)?;
             Ok(figures.clone())
         })?;
         let subject = format!("fiscal {year}");

@@ -2,6 +2,7 @@
 
 use super::{Ledger, LoggedCommit, Revision};
 use crate::calendar::Date;
+use crate::census::Census;
 use crate::error::{Error, Result};
 use crate::review::{self, Causes, Movement};
 
@@ -37,7 +38,10 @@ impl DiffRequest {
         }
         let (before, after) = (history.replay(from)?, history.replay(to)?);
         Ok(Differences {
-            movements: review::diff([&before, &after], self.as_of, &review::as_reported(history))?,
+            movements: review::diff(
+                [&before, &after].map(|fund| Census::new(fund, history)),
+                self.as_of,
+            )?,
             commits: (from + 1..=to).map(|commit| LoggedCommit::of(ledger, commit)).collect(),
             causes: Causes::since(from, history, &after, self.as_of)?,
             from: Revision::of(&before),

@@ -12,7 +12,6 @@ use crate::error::{Problem, Problems, Result};
 use crate::import::{Published, read_published};
 use crate::record;
 use crate::review::{self, Verdict};
-use crate::valuation::Valuation;
 
 /// Compares a list of published figures with the replay.
 ///
@@ -108,7 +107,7 @@ impl TieOutRequest {
         };
         let options = self.reading.options(census.fund)?;
         let published = read_published(&ledger.input(&self.file)?, &options, &mut problems)?;
-        let verdicts = review::tie_out(&published, |date| Valuation::of(census, date, None))?;
+        let verdicts = review::tie_out(&published, census)?;
         let compared = |(
             Published { line, as_of, figure, printed, recomputed, .. },
             (verdict, is_replaced),

@@ -4,6 +4,9 @@ use unicode_normalization::UnicodeNormalization;
 
 /// A category as part of a figure's id: `In payment: Service` is `in_payment.service`.
 pub(crate) fn slug(category: &str) -> String {
+    if category.bytes().all(|byte| byte.is_ascii_alphanumeric()) {
+        return category.to_ascii_lowercase();
+    }
     let level = |level: &str| {
         let words = level.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
         words.collect::<Vec<_>>().join("_").to_lowercase()

@@ -97,6 +97,18 @@ impl FigureGraph {
         fig
     }
 
+    pub fn len(&self) -> usize {
+        self.figures.len()
+    }
+
+    /// Forgets the figures that were added since it had `length`.
+    pub fn truncate(&mut self, length: usize) {
+        for (place, figure) in (length as u32..).zip(self.figures.drain(length..)) {
+            self.ids.entry(figure.year).or_default().remove(&figure.id);
+            self.replaced.remove(&Fig(place));
+        }
+    }
+
     /// Says in its label, and so wherever it shows, that the formula is the plan's.
     pub fn mark_replaced(&mut self, fig: Fig) {
         self.figures[fig.0 as usize].label.push_str(REPLACED);
@@ -170,6 +182,14 @@ impl FigureGraph {
             }
         }
         false
+    }
+
+    /// One year's, in the order of derivation.
+    pub fn of_year(&self, year: i32) -> impl Iterator<Item = (Fig, &Figure)> {
+        let ids = self.ids.get(&year).into_iter().flatten();
+        let mut figs: Vec<Fig> = ids.map(|(_, fig)| *fig).collect();
+        figs.sort_unstable();
+        figs.into_iter().map(|fig| (fig, &self[fig]))
     }
 
     /// In the order of derivation.

@@ -12,6 +12,7 @@ mod verify;
 use std::path::Path;
 
 pub(crate) use bank::ReconciliationAt;
+use rayon::prelude::*;
 pub(crate) use reversal::Target;
 pub(crate) use scan::{Event, Filter, Found};
 use vested_ledger::{Commit, Draft, Ledger, Options};
@@ -110,7 +111,7 @@ impl History {
     }
 
     fn read_indexes(&mut self) -> Result<()> {
-        for commit in &self.ledger.commits()[self.indexes.len()..] {
+        let read = |commit: &Commit| {
             let number = commit.number();
             let unreadable = || Error::damaged(number, "its index cannot be read");
             let index = Index::decode(&commit.content().index).map_err(|_| unreadable())?;
@@ -119,12 +120,13 @@ impl History {
                     "commit {number} was written by a later release; upgrade vested"
                 ))
             })?;
-            if index.blocks.len() != commit.content().blocks.len() {
-                return Err(unreadable());
-            }
-            self.indexes.push(index);
-        }
-        Ok(())
+            Some(index)
+                .filter(|it| it.blocks.len() == commit.content().blocks.len())
+                .ok_or_else(unreadable)
+        };
+        let new = &self.ledger.commits()[self.indexes.len()..];
+        let indexes: Vec<Result<Index>> = new.par_iter().with_min_len(256).map(read).collect();
+        indexes.into_iter().try_for_each(|index| index.map(|index| self.indexes.push(index)))
     }
 
     /// Adds a commit. If another writer was first, catches up with it and returns `None`.

@@ -2,7 +2,7 @@
 
 use super::deduplicate::deduplicate;
 use super::replace::Replacing;
-use super::{CommitInfo, Outcome, Policy, commit, stage_files};
+use super::{CommitInfo, Outcome, Policy, commit_onto, stage_files};
 use crate::error::{Problem, Problems, Result};
 use crate::history::History;
 use crate::import::{EventReader, Input};
@@ -26,7 +26,8 @@ pub(crate) fn append(
     info: &CommitInfo,
 ) -> Result<Outcome> {
     let mut found = Problems::default();
-    let staged = stage_files(&history.replay(history.head())?, inputs, &options.read, &mut found)?;
+    let fund = history.replay(history.head())?;
+    let staged = stage_files(&fund, inputs, &options.read, &mut found)?;
     found.check()?;
     if let Some(expected) = options.control_total {
         let names: Vec<&str> = inputs.iter().map(|input| input.name.as_str()).collect();
@@ -37,7 +38,7 @@ pub(crate) fn append(
             .map_err(|fault| Problem::in_file(&names.join(", "), fault))?;
     }
     let (policy, mut difference) = (options.policy, None);
-    let outcome = commit(history, info, |history, fund, problems| {
+    let outcome = commit_onto(history, fund, info, |history, fund, problems| {
         problems.clone_from(&found);
         if options.replaces.is_empty() {
             return deduplicate(history, fund, &staged, policy, problems);

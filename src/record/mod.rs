@@ -86,13 +86,23 @@ pub(crate) fn vet(
 pub(crate) fn commit(
     history: &mut History,
     info: &CommitInfo,
+    prepare: impl FnMut(&History, &Fund, &mut Problems) -> Result<Stage>,
+) -> Result<Outcome> {
+    let fund = history.replay(history.head())?;
+    commit_onto(history, fund, info, prepare)
+}
+
+/// As [`commit`], for a caller that has replayed the fund to the head.
+fn commit_onto(
+    history: &mut History,
+    mut before: Fund,
+    info: &CommitInfo,
     mut prepare: impl FnMut(&History, &Fund, &mut Problems) -> Result<Stage>,
 ) -> Result<Outcome> {
     if !info.dry_run {
         history.ledger().require_appendable()?;
     }
     loop {
-        let before = history.replay(history.head())?;
         let mut problems = Problems::default();
         let mut stage = prepare(history, &before, &mut problems)?;
         stage.seal(&info.message)?;
@@ -128,5 +138,6 @@ pub(crate) fn commit(
         if outcome.commit.is_some() {
             return Ok(outcome);
         }
+        before = history.replay(history.head())?;
     }
 }

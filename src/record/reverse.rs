@@ -9,7 +9,9 @@ use super::{CommitInfo, Outcome, Replacement, Reversal, Stage, commit, reversibl
 use crate::error::{Error, Problem, Problems, Result};
 use crate::event::{Batch, Entry, EventId, FileId};
 use crate::history::History;
-use crate::money::{Cents, counted};
+use crate::import::ReadOptions;
+use crate::money::{Cents, amount, counted, dollars};
+use crate::plan::Denomination;
 use crate::replay::Fund;
 
 /// Records a reversal and its replacement as one commit. Also returns how many events it undoes.
@@ -34,6 +36,7 @@ pub(crate) fn reverse(
         let mut stage = reversal.undoing(history, fund)?;
         if let Replacement::Amount(cents) = reversal.replacement {
             stage.push_batch(None, &reversal.with_amount(history, fund, cents)?)?;
+            warn_of_the_unit(fund, cents, problems);
         }
         let Some((staged, policy)) = &files else { return Ok(stage) };
         let superseded = Superseded { target: reversal.target.clone(), ..Superseded::default() };
@@ -55,6 +58,20 @@ pub(crate) fn reverse(
         stage.followed_by(&new)
     })?;
     Ok((outcome, undone))
+}
+
+/// Someone whose files are in thousands may type the new amount that way too.
+fn warn_of_the_unit(fund: &Fund, cents: Cents, problems: &mut Problems) {
+    let options =
+        fund.plan().and_then(|it| ReadOptions::default().with_plan_settings(&it.settings).ok());
+    if options.and_then(|it| it.amounts_in).is_some_and(|unit| unit != Denomination::Dollars) {
+        let message = format!(
+            "the plan's amounts_in applies only to files, so the new amount is {} dollars; if that is wrong, \
+             reverse this commit and give the amount in full",
+            amount(dollars(cents))
+        );
+        problems.warn(Problem::in_file("--amount", message));
+    }
 }
 
 impl Reversal<'_> {

@@ -2,11 +2,10 @@
 
 use rust_decimal::Decimal;
 
-use super::Valuer;
+use crate::census::Census;
 use crate::error::{Error, Result};
 use crate::money::counted;
-use crate::replay::Fund;
-use crate::valuation::{Break, Valuation};
+use crate::valuation::{Break, Valuation, YearEnds};
 
 /// A recorded figure that the history no longer gives.
 #[derive(Clone, Debug)]
@@ -30,13 +29,10 @@ impl Drift {
 }
 
 /// The figures of a year that is fit to close, as ids and decimal strings.
-pub(crate) fn to_report(
-    fund: &Fund,
-    year: i32,
-    value: Valuer<'_>,
-) -> Result<Vec<(String, String)>> {
+pub(crate) fn to_report(census: Census<'_>, year: i32) -> Result<Vec<(String, String)>> {
     let refuse = |why: String| Error::refused(format!("fiscal {year} cannot be closed: {why}"));
-    let valuation = valued(value(fund, fund.calendar().end(year)))?.map_err(refuse)?;
+    let date = census.fund.calendar().end(year);
+    let valuation = valued(Valuation::of(census, date, None))?.map_err(refuse)?;
     if !valuation.breaks.is_empty() {
         let breaks: Vec<&str> = valuation.breaks.iter().map(|found| &*found.message).collect();
         let breaks = breaks.join("; ");
@@ -47,7 +43,7 @@ pub(crate) fn to_report(
 }
 
 /// A valuation, or why there is none. Damage and failures to read stay errors.
-pub(super) fn valued(result: Result<Valuation>) -> Result<Result<Valuation, String>> {
+pub(super) fn valued<T>(result: Result<T>) -> Result<Result<T, String>> {
     match result {
         Err(Error::Refused(reason)) => Ok(Err(reason)),
         other => other.map(Ok),
@@ -56,11 +52,14 @@ pub(super) fn valued(result: Result<Valuation>) -> Result<Result<Valuation, Stri
 
 /// The figures that have moved since their year was closed, and a break for each such year.
 /// Figures that the close did not record are passed over: a later release may add some.
-pub(crate) fn drift(fund: &Fund, value: Valuer<'_>) -> Result<(Vec<Drift>, Vec<Break>)> {
+pub(crate) fn drift(census: Census<'_>) -> Result<(Vec<Drift>, Vec<Break>)> {
     let (mut drifts, mut breaks) = (Vec::new(), Vec::new());
+    let fund = census.fund;
+    let Some(&last) = fund.closed.keys().next_back() else { return Ok((drifts, breaks)) };
+    let mut year_ends = YearEnds::through(census, fund.calendar().end(last));
     for (&fiscal_year, closing) in &fund.closed {
         let (date, commit) = (fund.calendar().end(fiscal_year), closing.id.commit);
-        let fault = match valued(value(fund, date))? {
+        let fault = match valued(year_ends.at(date))? {
             Err(reason) => format!("no longer replays: {reason}"),
             Ok(valuation) => {
                 let moved = closing.value.iter().filter_map(|(id, recorded)| {

@@ -5,13 +5,13 @@ use std::collections::BTreeSet;
 use foldhash::HashMap;
 use rust_decimal::Decimal;
 
-use super::Valuer;
 use super::closed::valued;
 use crate::calendar::Date;
+use crate::census::Census;
 use crate::error::{Error, Result};
 use crate::figure::Unit;
 use crate::replay::Fund;
-use crate::valuation::Valuation;
+use crate::valuation::{Valuation, YearEnds};
 
 pub(crate) struct Moved {
     pub figure: String,
@@ -30,11 +30,8 @@ pub(crate) struct Movement {
 }
 
 /// The valuations that differ: the one at `as_of`, or else those of every year-end.
-pub(crate) fn diff(
-    funds: [&Fund; 2],
-    as_of: Option<Date>,
-    value: Valuer<'_>,
-) -> Result<Vec<Movement>> {
+pub(crate) fn diff(censuses: [Census<'_>; 2], as_of: Option<Date>) -> Result<Vec<Movement>> {
+    let funds = censuses.map(|census| census.fund);
     let calendar =
         funds[1].plan().or(funds[0].plan()).map(|plan| plan.calendar).unwrap_or_default();
     let dates: BTreeSet<Date> = match as_of {
@@ -54,13 +51,16 @@ pub(crate) fn diff(
     };
     let mut movements = Vec::new();
     let mut shown_years = BTreeSet::new();
+    let Some(&last) = dates.last() else { return Ok(movements) };
+    let [mut before, mut after] = censuses.map(|census| YearEnds::through(census, last));
     for date in dates {
-        let sides = [valued(value(funds[0], date))?, valued(value(funds[1], date))?];
+        let sides = [valued(before.at(date))?, valued(after.at(date))?];
         if let [Err(_), Err(reason)] = &sides {
             as_of.map_or(Ok(()), |_| Err(Error::refused(reason)))?;
             continue;
         }
-        let figures = compare(sides.each_ref().map(|side| side.as_ref().ok()), &shown_years);
+        let figures =
+            compare(sides.each_ref().map(|side| side.as_ref().ok().copied()), &shown_years);
         if sides.iter().all(Result::is_ok) {
             shown_years.insert(calendar.year_of(date));
         }

@@ -41,18 +41,3 @@ pub(crate) use trial_balance::{
     BROUGHT_FORWARD, Balance, TrialBalance, asset_account, flow_account,
 };
 pub(crate) use unproved::unproved_cash;
-
-use crate::calendar::Date;
-use crate::census::Census;
-use crate::error::Result;
-use crate::history::History;
-use crate::replay::Fund;
-use crate::valuation::Valuation;
-
-/// Makes a fund's valuation at a date.
-type Valuer<'a> = &'a dyn Fn(&Fund, Date) -> Result<Valuation>;
-
-/// Values a fund at any date as `value` does when it is given no options.
-pub(crate) fn as_reported(history: &History) -> impl Fn(&Fund, Date) -> Result<Valuation> {
-    |fund: &Fund, date| Valuation::of(Census::new(fund, history), date, None)
-}

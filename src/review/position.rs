@@ -44,12 +44,17 @@ fn net_position(fund: &Fund, date: Date) -> Decimal {
 
 impl Changes {
     pub fn of(fund: &Fund, from: Date, to: Date) -> Self {
+        Self::opening_at(fund, from, to, net_position(fund, from.plus_days(-1)))
+    }
+
+    fn opening_at(fund: &Fund, from: Date, to: Date, opening: Decimal) -> Self {
         let flows: Vec<_> =
             Kind::flows().map(|kind| (kind, dollars(fund.sum(kind, from, to).cents))).collect();
         let [additions, deductions]: [Decimal; 2] = [Nature::Inflow, Nature::Outflow]
             .map(|nature| flows.iter().filter(|it| it.0.nature() == nature).map(|it| it.1).sum());
-        let [opening, closing] = [from.plus_days(-1), to].map(|date| net_position(fund, date));
         let net_increase = additions - deductions;
+        let is_restated = fund.totals(Kind::BroughtForward, from, to).next().is_some();
+        let closing = if is_restated { net_position(fund, to) } else { opening + net_increase };
         let not_itemized = closing - opening - net_increase;
         Self {
             from,
@@ -70,7 +75,13 @@ impl Changes {
         let starts = std::iter::successors(Some(from), |start| {
             Some(end(*start).plus_days(1)).filter(|it| *it <= to)
         });
-        starts.map(|start| Self::of(fund, start, end(start))).collect()
+        let mut position = net_position(fund, from.plus_days(-1));
+        let month = |start| {
+            let changes = Self::opening_at(fund, start, end(start), position);
+            position = changes.closing;
+            changes
+        };
+        starts.map(month).collect()
     }
 }
 

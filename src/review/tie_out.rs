@@ -4,12 +4,14 @@ use std::collections::BTreeMap;
 
 use rust_decimal::Decimal;
 
+use super::closed::valued;
 use crate::calendar::Date;
-use crate::error::{Error, Result};
+use crate::census::Census;
+use crate::error::Result;
 use crate::figure::{Figure, Unit};
 use crate::import::Published;
 use crate::money;
-use crate::valuation::Valuation;
+use crate::valuation::{Valuation, YearEnds};
 
 /// How a published figure compares with the replay.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -23,21 +25,17 @@ pub enum Verdict {
     Missing(String),
 }
 
-/// A verdict for each published figure, in order, with whether the plan's formula replaces it. `value` makes the valuation at a date.
-pub(crate) fn tie_out(
-    published: &[Published],
-    mut value: impl FnMut(Date) -> Result<Valuation>,
-) -> Result<Vec<(Verdict, bool)>> {
+/// A verdict for each published figure, in order, with whether the plan's formula replaces it.
+pub(crate) fn tie_out(published: &[Published], census: Census<'_>) -> Result<Vec<(Verdict, bool)>> {
     let mut by_date: BTreeMap<Date, Vec<usize>> = BTreeMap::new();
     for (position, row) in published.iter().enumerate() {
         by_date.entry(row.as_of).or_default().push(position);
     }
     let mut verdicts = BTreeMap::new();
+    let Some(&last) = by_date.keys().next_back() else { return Ok(Vec::new()) };
+    let mut year_ends = YearEnds::through(census, last);
     for (date, positions) in by_date {
-        let valuation = match value(date) {
-            Err(Error::Refused(reason)) => Err(reason),
-            other => Ok(other?),
-        };
+        let valuation = valued(year_ends.at(date))?;
         for position in positions {
             let verdict = match &valuation {
                 Ok(valuation) => compare(valuation, &published[position]),

@@ -94,7 +94,12 @@ pub(super) fn derive(sheet: &mut Sheet<'_>, is_reported: bool) {
         }
     }
     if !used.is_empty() {
-        sheet.notice(format!("The plan's own formulas replace {}.", used.join(", ")));
+        let named = |id: &&str| match replaced.iter().find(|it| it.1 == *id) {
+            Some(&(ours, _)) => format!("{} ({id})", sheet.graph[ours].label),
+            None => (*id).to_owned(),
+        };
+        let names: Vec<String> = used.iter().map(named).collect();
+        sheet.notice(format!("The plan's own formulas replace: {}.", names.join("; ")));
     }
     if !idle.is_empty() && !sheet.is_interim() {
         sheet.notice(format!(

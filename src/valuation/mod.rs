@@ -22,6 +22,7 @@ mod report;
 mod sheet;
 mod unused;
 mod what_if;
+mod year_ends;
 mod years;
 
 pub use computed::LiabilitySource;
@@ -31,6 +32,7 @@ pub use forecast::Sponsor;
 pub(crate) use privacy::{FEWEST_PEOPLE, Owners, Personal};
 pub use report::Valuation;
 pub use sheet::Break;
+pub(crate) use year_ends::YearEnds;
 pub(crate) use years::DerivedYears;
 
 pub(crate) use crate::plan::ids;

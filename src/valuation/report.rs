@@ -109,27 +109,44 @@ impl Valuation {
         as_of: Date,
         source: Option<LiabilitySource>,
     ) -> Result<Self> {
-        let fund = census.fund;
-        let plan = fund.require_plan()?;
-        let calendar = plan.calendar;
-        let as_of = calendar.close_of(as_of);
-        let year = calendar.year_of(as_of);
-        let basis = fund.basis_at(as_of)?;
-        if basis.interest.rate.is_none() {
-            return Err(Error::refused(crate::plan::no_interest(as_of)));
+        let as_of = Self::close_to_value(census.fund, as_of)?;
+        Self::standing_on(census, as_of, &Computations::of(census, as_of, source)?)
+    }
+
+    /// The close that `as_of` stands for, if there is a plan and a rate to value it by.
+    pub(super) fn close_to_value(fund: &Fund, as_of: Date) -> Result<Date> {
+        let as_of = fund.require_plan()?.calendar.close_of(as_of);
+        match fund.basis_at(as_of)?.interest.rate {
+            Some(_) => Ok(as_of),
+            None => Err(Error::refused(crate::plan::no_interest(as_of))),
         }
-        let computations = Computations::of(census, as_of, source)?;
+    }
+
+    pub(super) fn standing_on(
+        census: Census<'_>,
+        as_of: Date,
+        computations: &Computations,
+    ) -> Result<Self> {
         let by_employer = accounting::by_employer::with_totals(census, as_of)?;
-        let years = DerivedYears::with_computed(
-            by_employer.as_ref().unwrap_or(fund),
-            as_of,
-            &computations,
-        )?;
+        let fund = by_employer.as_ref().unwrap_or(census.fund);
+        let mut years = DerivedYears::with_computed(fund, as_of, computations)?;
+        Self::laid_out(census.fund, as_of, &mut years, computations)
+    }
+
+    /// Takes the graph of `years`, unless it refuses.
+    pub(super) fn laid_out(
+        fund: &Fund,
+        as_of: Date,
+        years: &mut DerivedYears,
+        computations: &Computations,
+    ) -> Result<Self> {
+        let (plan, basis) = (fund.require_plan()?, fund.basis_at(as_of)?);
+        let (calendar, year) = (plan.calendar, plan.calendar.year_of(as_of));
         // A ledger of people alone still has a liability to report.
         let has_money =
-            Kind::ALL.iter().any(|&kind| fund.sum(kind, Date::MIN, as_of).is_recorded());
+            || Kind::ALL.iter().any(|&kind| fund.sum(kind, Date::MIN, as_of).is_recorded());
         if let Some(reason) =
-            years.refusal(year).filter(|_| has_money || computations.get(year).is_none())
+            years.refusal(year).filter(|_| computations.get(year).is_none() || has_money())
         {
             return Err(Error::refused(format!("cannot value at {as_of}: {reason}")));
         }
@@ -170,7 +187,7 @@ impl Valuation {
                 .chain(computations.notice(year, as_of))
                 .chain(years.remarks.get(&year).into_iter().flat_map(|it| it.notices.clone()))
                 .collect(),
-            graph: years.graph,
+            graph: std::mem::take(&mut years.graph),
         })
     }
 
@@ -291,10 +308,7 @@ impl Valuation {
 
     /// The figures that it reports: this year's, and other years' that an exhibit shows.
     pub(crate) fn listed(&self) -> BTreeSet<Fig> {
-        let own = self
-            .graph
-            .iter()
-            .filter(|(_, figure)| figure.year == self.year && !inputs::is_input(figure));
+        let own = self.graph.of_year(self.year).filter(|(_, figure)| !inputs::is_input(figure));
         own.map(|(fig, _)| fig).chain(self.exhibits.iter().flat_map(Exhibit::figs)).collect()
     }
 

@@ -52,7 +52,7 @@ pub(super) fn give_notice(sheet: &mut Sheet<'_>) {
 }
 
 fn operands(sheet: &Sheet<'_>) -> foldhash::HashSet<Fig> {
-    let figures = sheet.graph.iter().filter(|(_, figure)| figure.year == sheet.year);
+    let figures = sheet.graph.of_year(sheet.year);
     figures
         .flat_map(|(_, figure)| match &figure.derivation {
             Derivation::Formula(formula) => formula.operands(),

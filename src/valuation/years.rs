@@ -28,6 +28,14 @@ pub(crate) struct DerivedYears {
     pub(super) inputs: Inputs,
     /// Of the last year derived.
     basis: Basis,
+    first: i32,
+}
+
+/// How far the years had been derived.
+pub(super) struct Fork {
+    figures: usize,
+    year: i32,
+    basis: Basis,
 }
 
 impl DerivedYears {
@@ -41,17 +49,53 @@ impl DerivedYears {
         date: Date,
         computations: &Computations,
     ) -> Result<Self> {
+        let mut years = Self::begin(fund, date)?;
+        years.derive_before(fund, date, computations)?;
+        years.derive_next(fund, date, computations, true)?;
+        Ok(years)
+    }
+
+    /// With the inputs through `date`, and no year yet.
+    pub(super) fn begin(fund: &Fund, date: Date) -> Result<Self> {
         let calendar = fund.calendar();
         let last = calendar.year_of(date);
         let mut graph = FigureGraph::default();
         let inputs = Inputs::gather(fund, date, &mut graph);
         let first = inputs.first_year().map_or(last, |first| first.min(last)) - 1;
         let basis = fund.basis_at(calendar.end(first - 1))?;
-        let mut years = Self { graph, remarks: BTreeMap::new(), inputs, basis };
-        for year in first..=last {
-            years.derive_next(fund, calendar.end(year).min(date), computations, year == last)?;
-        }
-        Ok(years)
+        Ok(Self { graph, remarks: BTreeMap::new(), inputs, basis, first })
+    }
+
+    fn next_year(&self) -> i32 {
+        self.first + self.remarks.len() as i32
+    }
+
+    /// Whether `year` is still to be derived, and is not before the first that has inputs.
+    pub(super) fn can_report(&self, year: i32) -> bool {
+        year > self.first && year >= self.next_year()
+    }
+
+    /// Derives those that are left of the years before `date`'s.
+    pub(super) fn derive_before(
+        &mut self,
+        fund: &Fund,
+        date: Date,
+        computations: &Computations,
+    ) -> Result<()> {
+        let calendar = fund.calendar();
+        (self.next_year()..calendar.year_of(date))
+            .try_for_each(|year| self.derive_next(fund, calendar.end(year), computations, false))
+    }
+
+    pub(super) fn fork(&self) -> Fork {
+        Fork { figures: self.graph.len(), year: self.next_year(), basis: self.basis.clone() }
+    }
+
+    /// Forgets what has been derived since.
+    pub(super) fn return_to(&mut self, fork: Fork) {
+        self.graph.truncate(fork.figures);
+        self.remarks.split_off(&fork.year);
+        self.basis = fork.basis;
     }
 
     /// Derives the year after the last, up to `date`; if `is_last`, with what only a report's needs.
@@ -64,8 +108,7 @@ impl DerivedYears {
     ) -> Result<()> {
         let basis = fund.basis_at(date)?;
         let mut sheet = Sheet::new(&mut self.graph, &self.inputs, fund, date, &basis, &self.basis);
-        let year = sheet.year;
-        let first = self.remarks.keys().next().map_or(year, |&first| first);
+        let (year, first) = (sheet.year, self.first);
         sheet.computed = computations.get(year);
         sheet.census_fault = computations.fault(year);
         derive_year(&mut sheet);

@@ -2,6 +2,7 @@
 
 mod campaign;
 mod exports;
+mod repeats;
 mod suspects;
 mod versions;
 

@@ -146,6 +146,11 @@ fn year_end() {
 }
 
 #[test]
+fn funding_options() {
+    run_page("docs/funding-options.md");
+}
+
+#[test]
 fn projections() {
     run_page("docs/projections.md");
 }

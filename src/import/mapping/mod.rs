@@ -3,6 +3,7 @@
 mod parse;
 mod pattern;
 mod read;
+mod rule_index;
 mod watch;
 
 pub(super) use parse::read_mapping;

@@ -20,6 +20,14 @@ impl Pattern {
         }
     }
 
+    /// The one cell that it matches, in lower case, if it has no star and is no range.
+    pub fn whole_cell(&self) -> Option<&str> {
+        match self {
+            Self::Pieces(pieces) if pieces.len() == 1 => Some(&pieces[0]),
+            _ => None,
+        }
+    }
+
     pub fn matches(&self, cell: &str) -> bool {
         match self {
             Self::Range(range) => {

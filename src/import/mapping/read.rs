@@ -1,5 +1,6 @@
 //! One pass over an export, a rule to each row.
 
+use super::rule_index::RuleIndex;
 use super::watch::Watch;
 use super::{Mapping, Scratch, Theirs};
 use crate::error::{Problem, Problems, Result};
@@ -30,10 +31,10 @@ impl Mapping {
         let declared = self.declared();
         let mut table = Table::open_foreign(input, options, &declared, problems)?;
         let (mut scratch, mut ignored) = (Scratch::default(), vec![0u64; self.rules.len()]);
-        let mut watch = Watch::new(self);
+        let (mut watch, mut rules) = (Watch::new(self), RuleIndex::of(&self.rules));
         watch.check_titles(table.titles(), &input.name, problems);
         while let Some(row) = table.next_row(problems)? {
-            let position = self.rules.iter().position(|rule| rule.covers(&row));
+            let position = rules.find(&row);
             if watch.skips(&row, position.map(|position| &self.rules[position])) {
                 table.leave_out_of_totals();
                 continue;

@@ -204,7 +204,11 @@ impl Splitter {
             };
             self.spans.push(Span { start, end: self.cleaned.len() as u32, ..Span::default() });
             match self.buffer.as_bytes()[at..] {
-                [next, ..] if next == self.separator && self.spans.len() - first_span <= MAX_COLUMNS => at += 1,
+                [next, ..]
+                    if next == self.separator && self.spans.len() - first_span <= MAX_COLUMNS =>
+                {
+                    at += 1
+                }
                 [] | [b'\r'] if !self.decoding.is_finished => return None,
                 _ => break,
             }

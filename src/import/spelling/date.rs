@@ -148,6 +148,21 @@ pub(crate) fn iso(text: &str) -> Option<Date> {
     Date::new((pair(0) * 100 + pair(2)) as i32, pair(4), pair(6))
 }
 
+/// The last date read as [`iso`], since rows in a run mostly share theirs.
+#[derive(Default)]
+pub(crate) struct LastDate(std::cell::Cell<Option<([u8; 10], Date)>>);
+
+impl LastDate {
+    #[inline]
+    pub fn iso(&self, text: &str) -> Option<Date> {
+        let bytes = text.as_bytes().try_into().ok()?;
+        if self.0.get().is_none_or(|(last, _)| last != bytes) {
+            self.0.set(Some((bytes, iso(text)?)));
+        }
+        self.0.get().map(|(_, date)| date)
+    }
+}
+
 fn without_time(text: &str) -> Option<&str> {
     let Some(colon) = text.find(':') else { return Some(text) };
     let date = text[..colon].trim_end_matches(|c: char| c.is_ascii_digit());

@@ -33,6 +33,7 @@ pub(crate) struct Table<'a> {
     layout: Layout,
     titles: Vec<Title>,
     conventions: Conventions<'a>,
+    last_date: date::LastDate,
     /// The columns, among those that the file has, that tell a row of data from any other.
     dated: Option<usize>,
     summed: Vec<usize>,
@@ -96,6 +97,7 @@ impl<'a> Table<'a> {
             input,
             columns,
             is_foreign,
+            last_date: date::LastDate::default(),
             progress: input.observer.start(format!("Reading {}", input.name), source.progress().1),
             source,
             separator: view.separator(),

@@ -70,7 +70,7 @@ impl<'r> Row<'r> {
     #[inline]
     pub fn date_until(&self, column: usize, last_year: i32) -> Option<Date> {
         let text = self.filled(column)?;
-        let Some(date) = date::iso(text) else {
+        let Some(date) = self.table.last_date.iso(text) else {
             return self.checked(column, self.table.conventions.date(text, self.line(), last_year));
         };
         if self.form(column) == Form::Date {

@@ -39,6 +39,11 @@ impl Digest {
     }
 }
 
+/// Whether a member, a ref or its kind makes a row one of a kind.
+pub(super) fn is_identified(entry: &Entry<'_>) -> bool {
+    !(entry.member.is_empty() && entry.reference.is_empty() && entry.kind.is_flow())
+}
+
 /// A word processor's dashes and quotes do not make it another text.
 fn plain(text: &str) -> Cow<'_, str> {
     if text.is_ascii() {

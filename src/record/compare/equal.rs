@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use foldhash::HashSet;
 use rayon::prelude::*;
 
-use super::digest::BLANK;
+use super::digest::{BLANK, is_identified};
 use super::held::held_rows;
 use super::marks::{Marks, RowAt};
 use super::rows::{Rows, Standing, holds};
@@ -57,11 +57,6 @@ struct Print {
     /// `None` for the staged file's own rows.
     standing: Option<Standing>,
     is_identified: bool,
-}
-
-/// Whether a member, a ref or its kind makes a row one of a kind.
-pub(super) fn is_identified(entry: &Entry<'_>) -> bool {
-    !(entry.member.is_empty() && entry.reference.is_empty() && entry.kind.is_flow())
 }
 
 impl Print {

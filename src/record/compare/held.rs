@@ -3,13 +3,12 @@
 //! The totals say which days can be such. Sums of their rows' fingerprints then say which are.
 
 use std::collections::BTreeMap;
-use std::hash::BuildHasher;
+use std::hash::{BuildHasher, Hash, Hasher};
 
 use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 
-use super::digest::BLANK;
-use super::equal::is_identified;
+use super::digest::is_identified;
 use super::marks::Marks;
 use super::rows::{Rows, Standing};
 use crate::calendar::Date;
@@ -24,7 +23,11 @@ type Day = (Date, Kind);
 pub(super) fn held_rows(rows: &Rows<'_>, own: &[usize], earlier: &[usize]) -> Result<Marks> {
     let (mut days, mut held) = (Days::with_equal_totals(rows, own, earlier), Marks::default());
     let touching = |blocks: &[usize]| -> Vec<usize> {
-        blocks.iter().copied().filter(|&block| days.of(rows, block).any(|is_held| is_held)).collect()
+        blocks
+            .iter()
+            .copied()
+            .filter(|&block| days.of(rows, block).any(|is_held| is_held))
+            .collect()
     };
     let (own, earlier) = (touching(own), touching(earlier));
     let twins = twins(rows, &own, &earlier);
@@ -105,10 +108,18 @@ fn sums(rows: &Rows<'_>, block: usize) -> Result<HashMap<Day, Option<u128>>> {
         let sum = sums.entry((entry.date, entry.kind)).or_insert(Some(0));
         let is_plain = is_identified(&entry) && rows.standing(at) == Standing::Stands;
         *sum = sum.filter(|_| is_plain).map(|sum| {
-            let [high, low] = match (rows.fingerprint(&entry), rows.parties(&entry)) {
-                (print, BLANK) => print,
-                both => rows.hashers.each_ref().map(|hasher| hasher.hash_one(both)),
-            };
+            // As written: rows that are equal only once their spellings are evened out get paired later.
+            let numbers = (entry.cents, entry.date, entry.kind, entry.fiscal_year);
+            let texts = [entry.category, entry.member, entry.reference, entry.memo];
+            let [high, low] = rows.hashers.each_ref().map(|hashers| {
+                let mut hasher = hashers.build_hasher();
+                (numbers, rows.parties(&entry)).hash(&mut hasher);
+                for (column, text) in texts.iter().enumerate().filter(|it| !it.1.is_empty()) {
+                    hasher.write_u8(column as u8);
+                    hasher.write(text.as_bytes());
+                }
+                hasher.finish()
+            });
             sum.wrapping_add(u128::from(high) << 64 | u128::from(low))
         });
     }

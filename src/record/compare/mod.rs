@@ -75,7 +75,7 @@ impl Comparison {
             if superseded.files.is_empty() && is_recorded_whole(&rows, file) {
                 for block in rows.files[file].blocks.clone() {
                     let count = rows.count_in(&[block]);
-rows.skipped.fill_block(block, count);
+                    rows.skipped.fill_block(block, count);
                 }
                 continue;
             }

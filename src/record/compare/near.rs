@@ -168,9 +168,7 @@ pub(super) fn find_pairs(rows: &Rows<'_>, file: usize, equals: &Equals) -> Resul
             );
             let is_free =
                 is_there && holds(reach, entry.date) && !equals.present.has(at) && !taken.has(at);
-            is_free
-                .then(|| rows.digest(at, entry))
-                .filter(|row| has_handle_in(row, &wanted))
+            is_free.then(|| rows.digest(at, entry)).filter(|row| has_handle_in(row, &wanted))
         })?;
         let voids: HashSet<_> = old
             .iter()

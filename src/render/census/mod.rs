@@ -71,7 +71,11 @@ impl CensusTables<'_> {
     }
 
     fn name(&self, id: &str) -> Datum {
-        Datum::Text(if self.is_text() { status_label(id) } else { id.into() })
+        Datum::Text(if self.is_text() {
+            status_label(id).replace("itemised", "itemized")
+        } else {
+            id.into()
+        })
     }
 
     fn subtotal(&self, (id, label, _): Subtotal) -> Datum {

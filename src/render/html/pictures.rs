@@ -197,7 +197,13 @@ fn by_fiscal_year<T: Table>(
         (&valuation.graph, valuation.contribution_year(valuation.year).unwrap_or(valuation.year));
     let find = |year, column: T| graph.find(valuation.year, column.at(year));
     let first = last - YEARS + 1;
-    let chart = by_year(graph, title, first..=last, plotted, find);
+    let mut chart = by_year(graph, title, first..=last, plotted, find);
+    let years_to_come = usize::try_from(last - valuation.year).unwrap_or(0);
+    for paid in chart.series.iter_mut().filter(|series| series.tone == Tone::Dark) {
+        if paid.points.iter().rev().take(years_to_come).any(Option::is_some) {
+            paid.name = paid.name.replacen("Paid", "Paid or expected", 1);
+        }
+    }
     Columns {
         expected_from: usize::try_from(valuation.year + 1 - first)
             .ok()
@@ -211,7 +217,7 @@ pub(super) fn appropriations(valuation: &Valuation) -> Option<Chart> {
     let plotted = [
         ("Recommended", Mark::Bar, Tone::Pale, Appropriations::Recommended),
         ("Appropriated", Mark::Bar, Tone::Gold, Appropriations::Appropriated),
-        ("Paid toward pensions", Mark::Bar, Tone::Dark, Appropriations::Paid),
+        ("Paid", Mark::Bar, Tone::Dark, Appropriations::Paid),
     ];
     by_fiscal_year(valuation, "Recommended, appropriated and paid", &plotted)
 }
@@ -223,10 +229,10 @@ pub(super) fn contributions(valuation: &Valuation) -> Option<Chart> {
     ];
     let determined = [
         ("Actuarially determined", Mark::Bar, Tone::Pale, Contributions::Determined),
-        ("Paid by the employer", Mark::Bar, Tone::Dark, Contributions::Pension),
+        ("Paid", Mark::Bar, Tone::Dark, Contributions::Pension),
     ];
     by_fiscal_year(valuation, "Required against paid contributions", &required)
-        .or_else(|| by_fiscal_year(valuation, "Contributions due and paid", &determined))
+        .or_else(|| by_fiscal_year(valuation, "The employer's contributions", &determined))
 }
 
 /// The figures that a figure adds up, each with whether it is subtracted. `None` for other formulas.

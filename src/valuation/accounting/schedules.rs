@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use crate::calendar::Date;
 use crate::event::Kind;
 use crate::figure::{Absent, Cell, Exhibit, Expr, Fig, FigureId, Style, Unit};
 use crate::valuation::exhibits::ExhibitBuilder;
@@ -279,10 +280,18 @@ pub(in crate::valuation) fn determined_exhibit(exhibits: &ExhibitBuilder<'_>) ->
         (Contributions::Payroll, "Covered payroll"),
         (Contributions::PayrollPct, "Share of payroll"),
     ];
-    schedule(
-        exhibits,
-        ("determined", "Schedule of pension contributions"),
-        Contributions::Determined,
-        &columns,
-    )
+    let name = ("determined", "Schedule of pension contributions");
+    let mut exhibit = schedule(exhibits, name, Contributions::Determined, &columns);
+    let mut bases = exhibits.fund.totals(Kind::AmortizationBase, Date::MIN, exhibits.date);
+    if let Some(first) =
+        bases.next().map(|posted| exhibits.calendar.close_of(posted.total.key.date))
+        && exhibits.has(Contributions::Determined.at(exhibits.calendar.year_of(first)))
+        && exhibits.fund.totals(Kind::RequiredContribution, Date::MIN, first).next().is_none()
+    {
+        exhibit.notes.push(format!(
+            "The ledger's amortization bases start at {first}. A contribution set before then is worked out \
+             without them, so it may be far from the one that the actuary certified, and so may its deficiency."
+        ));
+    }
+    exhibit
 }

@@ -184,6 +184,10 @@ impl Computations {
         Ok(computations)
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.years.is_empty()
+    }
+
     fn add_earlier(&mut self, census: Census<'_>, membership: Option<&Membership>) -> Result<()> {
         if let Some(membership) = membership {
             let year = census.fund.calendar().year_of(membership.date);

@@ -72,7 +72,14 @@ pub(super) fn lay_out<'a>(setting: &'a Setting, run: Run<'_>, scenario: &Scenari
              the unfunded liability."
                 .to_owned()
         });
-        report.table(name, columns.iter().map(|column| head(*column)), rows, note);
+        let on_pay =
+            report.caution_on_pay().filter(|_| columns.contains(&Projected::ContributionPct));
+        report.table(
+            name,
+            columns.iter().map(|column| head(*column)),
+            rows,
+            note.into_iter().chain(on_pay),
+        );
     }
     report
 }

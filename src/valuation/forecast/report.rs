@@ -10,6 +10,7 @@ use crate::figure::{
 use crate::plan::Basis;
 use crate::replay::Fund;
 use crate::valuation::exhibits::ExhibitBuilder;
+use crate::valuation::ids::{Projected, Table};
 
 pub(super) struct Report<'a> {
     pub fund: &'a Fund,
@@ -28,15 +29,7 @@ impl Report<'_> {
     pub fn alias(&mut self, id: FigureId, label: String, fig: Fig) {
         if fig != Fig::NONE {
             let Figure { unit, value, .. } = self.graph[fig].clone();
-            let derivation = Derivation::Formula(fig.into());
-            self.graph.add(Figure {
-                year: self.first,
-                id: id.to_string(),
-                label,
-                unit,
-                value,
-                derivation,
-            });
+            self.add((id, label), unit, value, Derivation::Formula(fig.into()));
         }
     }
 
@@ -48,15 +41,18 @@ impl Report<'_> {
         value: Result<Decimal, Absent>,
         how: &str,
     ) {
-        let derivation = Derivation::Described(how.into());
-        self.graph.add(Figure {
-            year: self.first,
-            id: id.to_string(),
-            label,
-            unit,
-            value,
-            derivation,
-        });
+        self.add((id, label), unit, value, Derivation::Described(how.into()));
+    }
+
+    fn add(
+        &mut self,
+        (id, label): (FigureId, String),
+        unit: Unit,
+        value: Result<Decimal, Absent>,
+        derivation: Derivation,
+    ) {
+        let (year, id) = (self.first, id.to_string());
+        self.graph.add(Figure { year, id, label, unit, value, derivation });
     }
 
     pub fn cell(&self, id: impl Into<FigureId>) -> Cell {
@@ -88,6 +84,20 @@ impl Report<'_> {
         let mut exhibit = layout.finish();
         exhibit.notes.extend(notes);
         self.exhibits.extend(Some(exhibit).filter(|exhibit| !exhibit.lines.is_empty()));
+    }
+
+    /// For a table of shares of pay, if the payroll dwindles until they mean little.
+    pub fn caution_on_pay(&self) -> Option<String> {
+        let payroll = |year: i32| {
+            let fig = self.graph.find(self.first, Projected::Payroll.at(year));
+            self.graph[fig].value.clone().ok()
+        };
+        let third = payroll(self.first + 1)? / Decimal::from(3);
+        let year =
+            (self.first + 1..=self.last).find(|&it| payroll(it).is_some_and(|pay| pay < third))?;
+        Some(format!(
+            "From fiscal {year} less than a third of the payroll is left, so shares of pay mean little: read the dollars."
+        ))
     }
 
     /// A row for each year, of the figures that `ids` names.

@@ -114,10 +114,10 @@ fn the_brief_accounts_for_the_whole_change() {
         .sh("value --brief")
         .exits(0)
         .says("a gap of $477.7 million a year ago, and now has a gap of $566.3 million");
-    run.says("fell $73.6 million short")
+    run.says("were $73.6 million too little")
         .says("$48.8 million below what was assumed")
         .says("beat the $161.3 million")
-        .says("narrowed the gap by $38.0 million")
+        .says("cost $38.0 million less than was assumed")
         .says("widened the gap by $4.16 million")
         .says("would be 56.4%");
     office.sh("value --brief --format json").exits(2);

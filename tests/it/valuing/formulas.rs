@@ -26,7 +26,7 @@ fn a_replaced_figure_feeds_what_follows_and_is_marked() {
     let marked = "(UAAL) 451,000 422,500 (plan's formula)";
     office
         .run(&["value", "--as-of", "2021-06-30", "--exhibit", "summary"])
-        .says("The plan's own formulas replace funding.unfunded.")
+        .says("The plan's own formulas replace: Unfunded")
         .says(marked);
     office
         .run(&["explain", "funding.unfunded", "--as-of", "2021-06-30"])

@@ -29,6 +29,9 @@ use crate::durable::sync_directory;
 use crate::error::At;
 use crate::{Damage, Error, Hash, Options, Result};
 
+/// So many are read on two threads.
+const MANY_RECORDS: u64 = 200;
+
 /// The directory at one moment.
 struct Loaded {
     manifest: Arc<Manifest>,
@@ -148,14 +151,34 @@ impl Store for SledStore {
     }
 
     fn records(&self, first: u64, last: u64, visit: &mut RecordVisitor<'_>) -> Result<()> {
-        for number in first..=last {
-            let value = self.value(Series::Records, number, 0)?;
-            let Some((hash, record)) = value.as_deref().and_then(<[u8]>::split_first_chunk) else {
-                break;
-            };
-            visit(Hash::from(*hash), record)?;
-        }
-        Ok(())
+        let mut visit_value = |value: Result<Option<Vec<u8>>>| {
+            let value = value?;
+            let record = value.as_deref().and_then(<[u8]>::split_first_chunk);
+            record
+                .map_or(Ok(false), |(hash, record)| visit(Hash::from(*hash), record).map(|()| true))
+        };
+        let read = |number| self.value(Series::Records, number, 0);
+        // Reading a record from sled takes as long as all else that is done with it.
+        let half =
+            if last.saturating_sub(first) < MANY_RECORDS { last } else { first.midpoint(last) };
+        std::thread::scope(|scope| {
+            let rest = (half < last).then(|| {
+                scope.spawn(move || {
+                    let mut is_whole = true;
+                    let until_a_fault = |value: &Result<Option<_>>| {
+                        std::mem::replace(&mut is_whole, matches!(value, Ok(Some(_))))
+                    };
+                    (half + 1..=last).map(read).take_while(until_a_fault).collect::<Vec<_>>()
+                })
+            });
+            let rest = rest.into_iter().flat_map(|thread| thread.join().unwrap_or_default());
+            for value in (first..=half).map(read).chain(rest) {
+                if !visit_value(value)? {
+                    break;
+                }
+            }
+            Ok(())
+        })
     }
 
     fn block(&self, commit: u64, position: u32) -> Result<Option<Vec<u8>>> {

@@ -15,13 +15,13 @@ const ASSUMPTIONS: [&str; 2] = [
     "New assumptions about the future narrowed the gap by @.",
 ];
 const EVERYTHING_ELSE: [&str; 2] = [
-    "Pay, retirements, deaths and all else, against what was assumed, widened the gap by @.",
-    "Pay, retirements, deaths and all else, against what was assumed, narrowed the gap by @.",
+    "Pay, retirements, deaths and all else cost @ more than was assumed.",
+    "Pay, retirements, deaths and all else cost @ less than was assumed.",
 ];
 const FUNDING_CAUSES: [Cause; 6] = [
     (
         Id::ExperienceExpectedChange,
-        "Contributions fell @ short of the year's new benefits and the interest on the gap.",
+        "Contributions were @ too little to cover the year's new benefits and the interest on the gap.",
         "Contributions covered the year's new benefits and the interest on the gap, and paid off @.",
     ),
     (
@@ -31,8 +31,8 @@ const FUNDING_CAUSES: [Cause; 6] = [
     ),
     (
         Id::ExperienceInvestmentLoss,
-        "The actuarial value of the investments came out @ below what was assumed.",
-        "The actuarial value of the investments came out @ above what was assumed.",
+        "The actuarial value of the investments came out @ below what was assumed, which widened the gap.",
+        "The actuarial value of the investments came out @ above what was assumed, which narrowed the gap.",
     ),
     (Id::ExperienceBenefitChange, BENEFITS[0], BENEFITS[1]),
     (Id::ExperienceBasisChange, ASSUMPTIONS[0], ASSUMPTIONS[1]),
@@ -51,8 +51,8 @@ const GASB67_CAUSES: [Cause; 3] = [
     ),
     (
         Id::Gasb67Experience,
-        "Pay, retirements and deaths, against what was assumed, added @ to the liability.",
-        "Pay, retirements and deaths, against what was assumed, took @ from the liability.",
+        "Pay, retirements and deaths cost @ more than was assumed.",
+        "Pay, retirements and deaths cost @ less than was assumed.",
     ),
 ];
 
@@ -90,11 +90,17 @@ impl Story<'_> {
             (self.nonzero(Id::ExperienceInvestmentLoss)?, self.now(Id::SmoothingExpectedIncome)?);
         let was_good = self.now(flow(Kind::InvestmentIncome))?.value > expected.value;
         let wording = match (was_good, loss.value.is_sign_positive()) {
+            (true, _) if self.is_on_gasb67() => {
+                "The investments beat the @ that they were assumed to earn."
+            }
+            (false, _) if self.is_on_gasb67() => {
+                "The investments missed the @ that they were assumed to earn."
+            }
             (true, true) => {
-                "That beat the @ of earnings assumed, but the actuarial value is still taking in earlier years' losses."
+                "The investments beat the @ that they were assumed to earn, but the actuarial value spreads each year's result over several, and is still taking in earlier losses."
             }
             (false, false) => {
-                "That missed the @ of earnings assumed, but the actuarial value is still taking in earlier years' gains."
+                "The investments missed the @ that they were assumed to earn, but the actuarial value spreads each year's result over several, and is still taking in earlier gains."
             }
             _ => return None,
         };

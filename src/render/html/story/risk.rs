@@ -51,12 +51,12 @@ impl Story<'_> {
             .now(Id::SmoothingNetCashFlow)
             .filter(|it| it.value < Decimal::ZERO && !self.0.is_interim());
         let mut phrases = say(
-            "In the year the fund paid out @ more than it took in, before investment income.",
+            "In the year the fund paid out @ more than it took in from all sources but investments.",
             &[net?.size()],
         );
         if let Some(years) = self.now(Id::CoverageYears) {
             phrases
-                .extend(say(" Its assets equal @ years of benefits at today's level.", &[years]));
+                .extend(say(" Its assets are @ times a year's benefits, which is no forecast of when they run out.", &[years]));
         }
         Some(phrases)
     }

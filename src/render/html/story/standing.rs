@@ -40,9 +40,9 @@ impl Story<'_> {
         let set_in =
             |year| self.amount(year, Id::FundingContribution).zip(self.0.contribution_year(year));
         let contribution = set_in(self.0.year).map(|(amount, year)| {
-            let remark =
-                set_in(self.0.year - 1).map(|(last, year)| format!("{} for {year}", last.words()));
-            tile(&format!("Contribution, fiscal {year}"), amount, remark)
+            let remark = set_in(self.0.year - 1)
+                .map(|(last, year)| format!("{} due for {year}", last.words()));
+            tile(&format!("Due from employer, {year}"), amount, remark)
         });
         let whole =
             plain("Total pension liability", Id::Gasb67Liability).filter(|_| self.is_on_gasb67());

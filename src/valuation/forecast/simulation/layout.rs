@@ -79,11 +79,13 @@ pub(super) fn add(report: &mut Report<'_>, model: &Model<'_>, paths: &Paths, out
     let title = format!("Where the fund may stand in {last}, by percentile");
     let note = "Each figure is ranked on its own, so a column is not one path: the paths with the least assets have \
                 the highest contributions.";
-    report.table(("simulated-end", &title), HEADS[1..6].iter().copied(), rows, [note.into()]);
+    let notes = std::iter::once(note.into()).chain(report.caution_on_pay());
+    report.table(("simulated-end", &title), HEADS[1..6].iter().copied(), rows, notes);
     let has_pay = run.years.iter().any(|year| year.get(Projected::ContributionPct) != Fig::NONE);
     for (id, title, column) in [TABLES[0], if has_pay { TABLES[1] } else { DOLLARS }] {
         let rows = report.by_year(|year| PERCENTILES.map(|it| simulated(year, column, it)).into());
-        report.table((id, title), HEADS, rows, []);
+        let note = report.caution_on_pay().filter(|_| column == Projected::ContributionPct);
+        report.table((id, title), HEADS, rows, note);
     }
     report.exhibits.rotate_left(known);
 }
@@ -109,13 +111,14 @@ fn add_chances(report: &mut Report<'_>, outcome: &Outcome, mut notes: Vec<String
         rows.push((label, Style::Total, vec![report.cell(id)]));
     }
     if let [low, out] = &shown[..] {
-        if let Some(verdict) = report.notices.first_mut() {
+        // The scenario comes first, and then where it ends.
+        if let Some(verdict) = report.notices.get_mut(1) {
             verdict.insert_str(0, "In the single projection: ");
         }
         let chances = format!(
             "Of {all} through fiscal {last}, {low}% are at some time {LOW_RATIO_PCT}% funded or less, and {out}% run out of money."
         );
-        report.notices.insert(0, chances);
+        report.notices.insert(1, chances);
     }
     notes.push(
         "Only returns vary. Pay, inflation, deaths and retirements go as assumed, and the assumed rate and the funding \
