@@ -65,7 +65,10 @@ DIRECTIONS = [
     ),
     Direction("daily categories", 30, funds.daily_categories, BOOKS),
     Direction(
-        "categories", 900, funds.categories, [*BOOKS[:-1], "append events.csv --dry-run"]
+        "categories",
+        900,
+        funds.categories,
+        [*BOOKS[:-1], "append events.csv --dry-run"],
     ),
     Direction(
         "years",
@@ -73,7 +76,9 @@ DIRECTIONS = [
         funds.years,
         [*BOOKS, "diff --from 1", "statement --from $((2012 - N * 2 / 3))-01-01"],
     ),
-    Direction("closed years", 10, funds.closed_years, ["check", "verify", "diff --from 1"]),
+    Direction(
+        "closed years", 10, funds.closed_years, ["check", "verify", "diff --from 1"]
+    ),
     Direction("commits", 50, funds.commits, [*BOOKS, *STORE, "diff --from 2"]),
     Direction(
         "files",
@@ -130,7 +135,13 @@ DIRECTIONS = [
         "statements",
         12,
         funds.statements,
-        ["reconcile bank.csv", "reconcile --list", "reconcile --show 4", "check", "verify"],
+        [
+            "reconcile bank.csv",
+            "reconcile --list",
+            "reconcile --show 4",
+            "check",
+            "verify",
+        ],
     ),
     Direction(
         "suspects",
@@ -174,7 +185,9 @@ DIRECTIONS = [
             "project --years $N --volatility 12% --paths 2000",
         ],
     ),
-    Direction("paths", 10_000, funds.projection, ["project --volatility 12% --paths $N"]),
+    Direction(
+        "paths", 10_000, funds.projection, ["project --volatility 12% --paths $N"]
+    ),
 ]
 
 

@@ -163,7 +163,9 @@ def census(vested: Vested, count: int, span: int = 1, tiers: int = 0) -> None:
     first = LAST - span
     start(vested, "", first)
     assumptions = (FIXTURES / "sprs/assumptions.toml").read_text()
-    own = "".join(f"[basis.tier.t{n}]\nfinal_years = {1 + n % 5}\n" for n in range(tiers))
+    own = "".join(
+        f"[basis.tier.t{n}]\nfinal_years = {1 + n % 5}\n" for n in range(tiers)
+    )
     Path("assumptions.toml").write_text(
         assumptions.replace("../mortality", (FIXTURES / "mortality").as_posix())
         .replace("2010-06-30", f"{first}-06-30")
@@ -292,7 +294,9 @@ def bases(vested: Vested, count: int) -> None:
 
 
 def layers(vested: Vested, count: int) -> None:
-    terms = "".join(f'\nbase."base {n}" = {{ growth = 0.01 }}' for n in range(count // 10))
+    terms = "".join(
+        f'\nbase."base {n}" = {{ growth = 0.01 }}' for n in range(count // 10)
+    )
     start(vested, LAYERED + terms)
     rows = (
         row(
@@ -328,7 +332,8 @@ def mapping_rules(vested: Vested, count: int) -> None:
     )
     write("mapping.toml", '[columns]\ndate = "Date"\namount = "Amount"', rules)
     rows = (
-        f"{DAYS[n % 12]},{10_000 + n % count},{amount(n):.2f}" for n in range(count * 10)
+        f"{DAYS[n % 12]},{10_000 + n % count},{amount(n):.2f}"
+        for n in range(count * 10)
     )
     write("export.csv", "Date,Account,Amount", rows)
 

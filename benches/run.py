@@ -35,6 +35,7 @@ MILLION = 1_000_000
 MEMORY_TARGET = 512 * MEGABYTE
 LAST_CLOSE = "2024-06-30"
 MEMBER = "M0004321"
+MEMBERS_ROWS = f"SELECT * FROM events WHERE member = '{MEMBER}'"
 PARTS = ["peers", "ledger", "census", "postgresql", "scale", "commits"]
 RACE_HEADS = ("Job", "vested", "Peer", "Peer's time", "Peer ÷ vested", "Target")
 
@@ -118,7 +119,7 @@ def against_peers(fund: Fund, runs: int, report: Report) -> None:
     theirs = median(["sqlite3", lite, *load], runs, lambda: remove(lite))
     report.race("`append`", append, "SQLite import, unique key", theirs, 4)
     theirs = median([DUCKDB, duck, duck_load], runs, lambda: remove(duck))
-    report.race("`append`", append, "DuckDB load", theirs, 1)
+    report.race("`append`", append, "DuckDB load", theirs, 3)
     summed = median([DUCKDB, "-readonly", "-csv", "-noheader", duck, grouped], quick)
     values = {
         "`value`, year-end": fund.value(quick),
@@ -131,9 +132,7 @@ def against_peers(fund: Fund, runs: int, report: Report) -> None:
     theirs = median(["sqlite3", lite, "PRAGMA integrity_check"], runs)
     report.race("`verify`", verify, "SQLite integrity check", theirs, 4)
     history = fund.history(quick)
-    theirs = median(
-        ["sqlite3", lite, f"SELECT * FROM events WHERE member = '{MEMBER}'"], runs
-    )
+    theirs = median(["sqlite3", lite, MEMBERS_ROWS], runs)
     report.race("One member's history", history, "SQLite scan", theirs, 4)
     agree(
         "one member's rows",
@@ -152,7 +151,8 @@ def against_peers(fund: Fund, runs: int, report: Report) -> None:
         sqlite=sqlite,
     )
 
-    again = median(fund.vested("append", fund.csv), 1)
+    again = appending_again(fund, append, runs, report)
+    in_no_order(fund, lite, runs, report)
     ledger = Path(fund.ledger)
     share = disk(ledger) / disk(fund.csv)
     peak = max(
@@ -173,7 +173,6 @@ def against_peers(fund: Fund, runs: int, report: Report) -> None:
     report.row(
         "Peak memory of these jobs", f"{peak / MEGABYTE:.0f} MB", f"512 MB: {verdict}"
     )
-    report.row("Appending the same file again", shown(again), "")
     for job, ours, files in [
         ("append", append, [fund.csv]),
         ("verify", verify, files_in(ledger)),
@@ -208,6 +207,50 @@ def one_more_month(fund: Fund, runs: int, report: Report) -> Timing:
         1 / 3,
     )
     return ours
+
+
+def appending_again(fund: Fund, first: Timing, runs: int, report: Report) -> Timing:
+    """A year-to-date file is the recorded one and a further month, after it or before."""
+    month, ledger = fund.directory / "month.csv", fund.directory / "copy.ledger"
+    joined = fund.directory / "joined.csv"
+
+    def full() -> None:
+        remove(ledger)
+        shutil.copytree(fund.ledger, ledger)
+
+    def race(job: str, file: Path) -> Timing:
+        ours = median([VESTED, "-L", ledger, "append", file], runs, full)
+        report.race(job, ours, "The first `append`", first, 1 / 1.2)
+        return ours
+
+    timings = [race("The same file again", fund.csv)]
+    for job, parts in [
+        ("A year-to-date file", [fund.csv, month]),
+        ("The same, with its new month first", [month, fund.csv]),
+    ]:
+        once(["sh", "-c", '(cat "$1"; tail -n +2 "$2") > "$0"', joined, *parts])
+        timings.append(race(job, joined))
+    remove(joined)
+    return max(timings, key=lambda timing: timing.peak_bytes)
+
+
+def in_no_order(fund: Fund, lite: Path, runs: int, report: Report) -> None:
+    """SQLite's scan reads every row, so its time does not depend on their order."""
+    mixed = Fund(fund.directory.parent, int(fund.directory.name))
+    mixed.csv, mixed.ledger = fund.directory / "mixed.csv", fund.directory / "mixed"
+    shuffle = '(head -n 1 "$1"; tail -n +2 "$1" | shuf --random-source="$1") > "$0"'
+    once(["sh", "-c", shuffle, mixed.csv, fund.csv])
+    mixed.append(1)
+    ours = mixed.history(runs * 3)
+    theirs = median(["sqlite3", lite, MEMBERS_ROWS], runs)
+    report.race("One member's history, in no order", ours, "SQLite scan", theirs, 4)
+    agree(
+        "one member's rows",
+        vested=len(json.loads(ours.output)["events"]),
+        sqlite=len(theirs.output.splitlines()),
+    )
+    remove(mixed.csv)
+    remove(mixed.ledger)
 
 
 def against_ledger(fund: Fund, runs: int, report: Report) -> None:
@@ -293,25 +336,49 @@ def at_each_size(work: Path, sizes: list[int], runs: int, report: Report) -> Non
 
 
 def small_commits(fund: Fund, counts: list[int], runs: int, report: Report) -> None:
-    report.table("Commits of ten rows", "Commits", "One more `append`", *JOB_HEADS[1:])
+    heads = ("Store", "Commits", "One more `append`", *JOB_HEADS[1:-1])
+    report.table("Commits of ten rows", *heads)
     fund.start()
     extra = fund.directory / "extra.csv"
     numbers = iter(range(MILLION))
 
     def write_extra() -> None:
-        rows = "".join(f"2024-06-29,refund,1,X{next(numbers)}\n" for _ in range(10))
-        extra.write_text(f"date,event,amount,ref\n{rows}")
+        rows = [next(numbers) for _ in range(10)]
+        lines = "".join(f"2024-06-29,refund,{n + 1},X{n},X{n}\n" for n in rows)
+        extra.write_text(f"date,event,amount,member,ref\n{lines}")
+
+    def measure(store: str, count: int) -> list[float]:
+        jobs = [
+            median(fund.vested("append", extra), runs, write_extra),
+            fund.value(runs),
+            median(fund.vested("verify"), runs),
+            fund.history(runs),
+        ]
+        report.row(store, f"{count:,}", *map(shown, jobs))
+        return [job.seconds for job in jobs[:2]]
 
     # Making them is not timed, so it need not wait for a disk.
     with tempfile.TemporaryDirectory(dir="/dev/shm") as memory:
         growing = shutil.copytree(fund.ledger, Path(memory) / "ledger")
         for made, count in zip([0, *counts], counts):
             once([GENERATE, "commits", growing, str(made), str(count - 1)])
+            once([VESTED, "-L", growing, "export", "-o", fund.directory / f"{count}"])
             shutil.copytree(growing, fund.directory / f"{count}.ledger")
-    for count in counts:
-        fund.ledger = fund.directory / f"{count}.ledger"
-        append = median(fund.vested("append", extra), runs, write_extra)
-        job_row(f"{count:,}", fund, append, runs, disk(fund.ledger), report)
+    with Cluster() as cluster:
+        for store in ["Directory", "PostgreSQL"]:
+            times = []
+            for count in counts:
+                fund.ledger = fund.directory / f"{count}.ledger"
+                if store == "PostgreSQL":
+                    fund.ledger = cluster.url(f"fund{count}")
+                    once(fund.vested("restore", fund.directory / f"{count}"))
+                times.append(measure(store, count))
+            ratios = [many / few for few, many in zip(times[0], times[-1])]
+            cells = [
+                f"{it:.1f}; 2: {report.verdict(f'many commits ({store})', it <= 2)}"
+                for it in ratios
+            ]
+            report.row(store, "Most ÷ fewest", *cells, "", "")
 
 
 def main() -> None:

@@ -264,6 +264,14 @@ impl StoredBatch {
         Ok(Self { keys, amounts, members, references, memos, parties })
     }
 
+    pub fn may_have_member(&self, member: &str) -> Result<bool, Malformed> {
+        codec::may_hold(&self.members, member)
+    }
+
+    pub fn may_have_reference(&self, reference: &str) -> Result<bool, Malformed> {
+        codec::may_hold(&self.references, reference)
+    }
+
     pub fn members(&self) -> Result<Texts, Malformed> {
         Texts::unpack(&self.members)
     }

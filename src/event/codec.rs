@@ -57,9 +57,18 @@ pub(crate) fn pack(value: &impl Encode) -> io::Result<Vec<u8>> {
 }
 
 pub(crate) fn unpack<T: Decode<()>>(packed: &[u8]) -> Result<T, Malformed> {
+    decode(&decompress(packed)?)
+}
+
+/// False only if no string in a packed value holds `text`. It is quicker than unpacking.
+pub(crate) fn may_hold(packed: &[u8], text: &str) -> Result<bool, Malformed> {
+    Ok(memchr::memmem::find(&decompress(packed)?, text.as_bytes()).is_some())
+}
+
+fn decompress(packed: &[u8]) -> Result<Vec<u8>, Malformed> {
     let length = zstd::zstd_safe::get_frame_content_size(packed).ok().flatten();
     let length = length.filter(|&length| length <= MAX_BYTES as u64 / 8).ok_or(Malformed)?;
     let bytes =
         DECOMPRESSOR.with_borrow_mut(|unpacker| unpacker.decompress(packed, length as usize));
-    decode(&bytes.map_err(|_| Malformed)?)
+    bytes.map_err(|_| Malformed)
 }

@@ -274,12 +274,12 @@ impl History {
     fn unpack_entries(&self, block: &BlockAt<'_>, filter: &Filter) -> Result<Unpacked> {
         let malformed = |fault| block.malformed(fault);
         let stored = StoredBatch::read(&self.bytes(block)?).map_err(malformed)?;
-        let narrowest = match (&filter.member, &filter.reference) {
-            (Some(member), _) => Some((member, stored.members().map_err(malformed)?)),
-            (_, Some(reference)) => Some((reference, stored.references().map_err(malformed)?)),
-            _ => None,
+        let may_match = match (&filter.member, &filter.reference) {
+            (Some(member), _) => stored.may_have_member(member),
+            (_, Some(reference)) => stored.may_have_reference(reference),
+            _ => Ok(true),
         };
-        if narrowest.is_some_and(|(wanted, column)| !column.iter().any(|text| text == wanted)) {
+        if !may_match.map_err(malformed)? {
             return Ok(Unpacked::Nothing);
         }
         let batch = stored.unpack().map_err(malformed)?;
