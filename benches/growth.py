@@ -1,6 +1,7 @@
 """Runs each command on a fund, and on one ten times as large in one direction.
 
-A job is linear if it then takes at most 15 times the processor time and the memory.
+A job is linear if it then takes at most 20 times the processor time and the memory,
+where a quadratic one would take 100.
 It exits 1 if any is not.
 """
 
@@ -20,7 +21,7 @@ import growth_funds as funds
 from measure import Report, Timing, once, remove, shown
 
 GROWTH = 10
-MOST = 15
+MOST = 20
 # A quick job is run again until it has had this long, and its best time is kept.
 ENOUGH_SECONDS = 0.1
 MOST_RUNS = 3

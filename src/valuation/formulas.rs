@@ -9,8 +9,8 @@ use super::keys::set_by;
 use super::sheet::Sheet;
 use crate::event::{Kind, is_within};
 use crate::figure::{
-    Absent, Cell, Derivation, Exhibit, Expr, Fig, Figure, FigureGraph, FigureId, Names, Style,
-    Unit, parse,
+    Absent, Cell, Derivation, Exhibit, Expr, Fig, Figure, FigureGraph, FigureId, Names, REPLACED,
+    Style, Unit, parse,
 };
 use crate::plan::{Formulas, Key, Reference};
 
@@ -94,9 +94,9 @@ pub(super) fn derive(sheet: &mut Sheet<'_>, is_reported: bool) {
         }
     }
     if !used.is_empty() {
-        let named = |id: &&str| match replaced.iter().find(|it| it.1 == *id) {
-            Some(&(ours, _)) => format!("{} ({id})", sheet.graph[ours].label),
-            None => (*id).to_owned(),
+        let named = |&id: &&str| {
+            let label = &sheet.graph[sheet.get(FigureId::spelled(id.to_owned()))].label;
+            label.strip_suffix(REPLACED).map_or(id.into(), |label| format!("{label} ({id})"))
         };
         let names: Vec<String> = used.iter().map(named).collect();
         sheet.notice(format!("The plan's own formulas replace: {}.", names.join("; ")));

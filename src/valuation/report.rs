@@ -100,6 +100,8 @@ pub struct Valuation {
     pub(crate) notices: Vec<String>,
     /// By fiscal year, as the reductions' memos give them.
     pub(crate) reasons_for_cuts: BTreeMap<i32, Vec<String>>,
+    /// Through this fiscal year, a determined contribution is too rough to hold the employer to.
+    pub(crate) rough_through: Option<i32>,
 }
 
 impl Valuation {
@@ -177,6 +179,7 @@ impl Valuation {
             exhibits,
             breaks: years.breaks_bearing_on(year),
             reasons_for_cuts: BTreeMap::new(),
+            rough_through: schedules::last_year_before_bases(fund, as_of),
             notices: interim_notices(fund, as_of)
                 .into_iter()
                 .chain(

@@ -327,3 +327,15 @@ proptest! {
         office.sh("verify").exits(0);
     }
 }
+
+#[test]
+fn a_new_amount_is_said_to_be_dollars_where_files_are_in_thousands() {
+    let plan = PLAN.replace("[plan]", "[plan]\namounts_in = 'thousands'");
+    let office = Office::with(&plan, OPENING);
+    office.append_rows("fee.csv", "2020-08-01,expense,,6").exits(0);
+    office
+        .sh("reverse E2.1 --amount 5000 --reason Lower")
+        .exits(0)
+        .says("the new amount is 5,000 dollars");
+    office.totals("expense", "5000");
+}

@@ -148,16 +148,22 @@ fn a_stored_ledger_of_the_second_format_opens_with_every_kind_of_event() {
     let export = fixture("format-2/fund.export");
     for ledger in [&fixture("format-2/fund.ledger"), &export] {
         let run = |words: &str| {
-            office.run(&["-L", ledger].into_iter().chain(words.split(' ')).collect::<Vec<_>>()).exits(0)
+            office
+                .run(&["-L", ledger].into_iter().chain(words.split(' ')).collect::<Vec<_>>())
+                .exits(0)
         };
         run("verify").says("through commit 12");
         // 1,000,000 brought forward and 135,030.25 paid in, less 3,130; a 1 was replaced and a 400 reversed.
         let valuation = run("value --as-of 2021-06-30 --format json").json();
-        assert_figures(&valuation, &[("market.value", "1131900.25"), ("liability.total", "1690000")]);
+        assert_figures(
+            &valuation,
+            &[("market.value", "1131900.25"), ("liability.total", "1690000")],
+        );
         run("reconcile --show 8").says("Balance per bank");
         let events = run("events --format json").json();
         let events = events["events"].as_array().unwrap();
-        let kinds: std::collections::BTreeSet<_> = events.iter().map(|it| it["event"].as_str()).collect();
+        let kinds: std::collections::BTreeSet<_> =
+            events.iter().map(|it| it["event"].as_str()).collect();
         // 30 of money, 6 records, 3 of a reconciliation and 12 of the census.
         assert_eq!(kinds.len(), 51, "{kinds:?}");
         run("export -o again");

@@ -195,7 +195,11 @@ fn by_fiscal_year<T: Table>(
 ) -> Option<Chart> {
     let (graph, last) =
         (&valuation.graph, valuation.contribution_year(valuation.year).unwrap_or(valuation.year));
-    let find = |year, column: T| graph.find(valuation.year, column.at(year));
+    let find = |year, column: T| {
+        let is_rough = Some(year) <= valuation.rough_through
+            && column.at(year) == Contributions::Determined.at(year);
+        if is_rough { Fig::NONE } else { graph.find(valuation.year, column.at(year)) }
+    };
     let first = last - YEARS + 1;
     let mut chart = by_year(graph, title, first..=last, plotted, find);
     let years_to_come = usize::try_from(last - valuation.year).unwrap_or(0);

@@ -5,6 +5,8 @@ use std::ops::RangeInclusive;
 use crate::calendar::Date;
 use crate::event::Kind;
 use crate::figure::{Absent, Cell, Exhibit, Expr, Fig, FigureId, Style, Unit};
+use crate::plan::Period;
+use crate::replay::Fund;
 use crate::valuation::exhibits::ExhibitBuilder;
 use crate::valuation::funding::contribution_rate;
 use crate::valuation::ids::{Contributions, History, Id, Progress, Table};
@@ -282,16 +284,23 @@ pub(in crate::valuation) fn determined_exhibit(exhibits: &ExhibitBuilder<'_>) ->
     ];
     let name = ("determined", "Schedule of pension contributions");
     let mut exhibit = schedule(exhibits, name, Contributions::Determined, &columns);
-    let mut bases = exhibits.fund.totals(Kind::AmortizationBase, Date::MIN, exhibits.date);
-    if let Some(first) =
-        bases.next().map(|posted| exhibits.calendar.close_of(posted.total.key.date))
-        && exhibits.has(Contributions::Determined.at(exhibits.calendar.year_of(first)))
-        && exhibits.fund.totals(Kind::RequiredContribution, Date::MIN, first).next().is_none()
+    if let Some(year) = last_year_before_bases(exhibits.fund, exhibits.date)
+        && exhibits.has(Contributions::Determined.at(year))
     {
         exhibit.notes.push(format!(
-            "The ledger's amortization bases start at {first}. A contribution set before then is worked out \
-             without them, so it may be far from the one that the actuary certified, and so may its deficiency."
+            "The ledger's amortization bases start at {}. A contribution set before then is worked out \
+             without them, so it may be far from the one that the actuary certified, and so may its deficiency.",
+            exhibits.calendar.end(year)
         ));
     }
     exhibit
+}
+
+/// The last fiscal year whose contribution was set in layers, but before the ledger has the actuary's.
+pub(in crate::valuation) fn last_year_before_bases(fund: &Fund, through: Date) -> Option<i32> {
+    let calendar = fund.calendar();
+    let first = fund.totals(Kind::AmortizationBase, Date::MIN, through).next()?;
+    let year = calendar.year_of(calendar.close_of(first.total.key.date));
+    let earlier = fund.basis_at(calendar.end(year - 1)).ok()?;
+    (earlier.amortization.period == Period::Layered).then_some(year)
 }

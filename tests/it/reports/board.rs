@@ -182,3 +182,18 @@ fn a_projection_leads_with_its_scenario_and_its_end() {
         "{lead}"
     );
 }
+
+#[test]
+fn the_employer_is_not_held_to_a_contribution_from_before_the_actuarys_bases() {
+    let office = Office::new();
+    let files =
+        ["plan.toml", "events.csv"].map(|it| crate::office::fixture(&format!("plans/lacers/{it}")));
+    office.run(&["append", &files[0], &files[1]]).exits(0);
+    // Its bases are recorded at the end of fiscal 2015.
+    office
+        .sh("value --as-of 2015-06-30 --brief")
+        .exits(0)
+        .says("the ledger does not show what was due");
+    office.sh("value --as-of 2016-06-30 --brief").exits(0).says("the employer paid in full");
+    office.sh("value --exhibit determined").exits(0).says("bases start at 2015-06-30");
+}

@@ -91,8 +91,11 @@ impl Story<'_> {
             (Contributions::Required.at(year), "the annual required contribution of @"),
         ];
         let opening = format!("For fiscal {year} the employer paid");
-        let Some((asked, what)) =
-            asked.into_iter().find_map(|(id, what)| Some((self.now(id)?, what)))
+        let is_rough = Some(year) <= self.0.rough_through;
+        let Some((asked, what)) = asked
+            .into_iter()
+            .skip(is_rough.into())
+            .find_map(|(id, what)| Some((self.now(id)?, what)))
         else {
             return Some(say(
                 &format!("{opening} @ toward pensions; the ledger does not show what was due."),
