@@ -39,12 +39,17 @@ def once(command: Command) -> Timing:
 def median(
     command: Command, runs: int, before: Callable[[], object] = lambda: None
 ) -> Timing:
-    """The median time and the highest peak; `before` is not timed."""
+    """`before` is not timed."""
     timings = []
     for _ in range(runs):
         before()
         os.sync()
         timings.append(once(command))
+    return middle(timings)
+
+
+def middle(timings: Sequence[Timing]) -> Timing:
+    """The median time and the highest peak."""
     seconds = statistics.median(timing.seconds for timing in timings)
     return Timing(
         seconds, max(timing.peak_bytes for timing in timings), timings[-1].output

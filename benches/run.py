@@ -18,6 +18,7 @@ from measure import (
     disk,
     files_in,
     median,
+    middle,
     once,
     remove,
     shown,
@@ -115,11 +116,15 @@ def against_peers(fund: Fund, runs: int, report: Report) -> None:
     report.table(
         f"Beside the peers, on a CSV of {disk(fund.csv) / MEGABYTE:.0f} MB", *RACE_HEADS
     )
-    append = fund.append(runs)
+    # In turn, since a shared machine's speed drifts from one minute to the next.
+    turns = [
+        (fund.append(1), median([DUCKDB, duck, duck_load], 1, lambda: remove(duck)))
+        for _ in range(runs * 2 - 1)
+    ]
+    append, loaded = (middle(timings) for timings in zip(*turns))
     theirs = median(["sqlite3", lite, *load], runs, lambda: remove(lite))
     report.race("`append`", append, "SQLite import, unique key", theirs, 4)
-    theirs = median([DUCKDB, duck, duck_load], runs, lambda: remove(duck))
-    report.race("`append`", append, "DuckDB load", theirs, 3)
+    report.race("`append`", append, "DuckDB load", loaded, 3)
     summed = median([DUCKDB, "-readonly", "-csv", "-noheader", duck, grouped], quick)
     values = {
         "`value`, year-end": fund.value(quick),
@@ -321,7 +326,7 @@ def on_postgresql(fund: Fund, runs: int, report: Report) -> None:
             fund.ledger = cluster.url(f"fund{run}")
             fund.start()
             timings.append(once(fund.vested("append", fund.csv)))
-        append = sorted(timings, key=lambda timing: timing.seconds)[runs // 2]
+        append = middle(timings)
         size = int(cluster.sql("SELECT pg_database_size(current_database())")) // runs
         job_row("PostgreSQL", fund, append, runs, size, report)
         agree("the totals", sled=on_sled, postgresql=fund.totals())

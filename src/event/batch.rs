@@ -5,7 +5,7 @@ use std::io;
 use bincode::{Decode, Encode};
 use foldhash::HashMap;
 
-use super::codec::{self, Malformed};
+use super::codec::{self, Malformed, Numbers};
 use super::{Entry, EventId, Kind};
 use crate::calendar::Date;
 use crate::money::{Cents, MAX_CENTS};
@@ -68,7 +68,7 @@ impl Texts {
 
     pub(super) fn pack(&self) -> io::Result<Vec<u8>> {
         let lengths: Vec<u32> = self.ranges().map(|(start, end)| end - start).collect();
-        codec::pack(&(lengths, &self.text))
+        codec::pack(&(Numbers(&lengths), &self.text))
     }
 
     pub(super) fn unpack(packed: &[u8]) -> Result<Self, Malformed> {
@@ -105,6 +105,22 @@ pub(crate) struct Batch {
 
 impl Batch {
     pub const FULL_ROWS: usize = 8192;
+
+    /// Takes the events, and leaves room for as many again.
+    pub fn take(&mut self) -> Self {
+        fn room<T>(list: &[T]) -> Vec<T> {
+            Vec::with_capacity(list.len())
+        }
+        let texts =
+            |it: &Texts| Texts { text: String::with_capacity(it.text.len()), ends: room(&it.ends) };
+        let [members, references, memos] =
+            [&self.members, &self.references, &self.memos].map(texts);
+        let (key_of, cents, rows) = (room(&self.key_of), room(&self.cents), room(&self.rows));
+        std::mem::replace(
+            self,
+            Self { key_of, cents, rows, members, references, memos, ..Self::default() },
+        )
+    }
 
     pub fn len(&self) -> usize {
         self.cents.len()
@@ -158,19 +174,22 @@ impl Batch {
 
     fn key_for(&mut self, entry: &Entry<'_>) -> u32 {
         let Entry { kind, date, fiscal_year, category, .. } = *entry;
-        let fits = |position: &u32| {
-            let key = &self.keys[*position as usize];
+        let fits = |key: &TotalKey| {
             (key.kind, key.date, key.fiscal_year) == (kind, date, fiscal_year)
                 && key.category.len() == category.len()
                 && (category.is_empty() || key.category == category)
         };
         // Most files run through a few keys at a time.
-        if let Some(recent) = (0..self.keys.len() as u32).rev().take(4).find(fits) {
-            return recent;
+        for position in self.keys.len().saturating_sub(4)..self.keys.len() {
+            if fits(&self.keys[position]) {
+                return position as u32;
+            }
         }
         let hasher = foldhash::fast::FixedState::default();
         let hash = std::hash::BuildHasher::hash_one(&hasher, (kind, date, fiscal_year, category));
-        if let Some(known) = self.known_keys.get(&hash).copied().filter(fits) {
+        if let Some(known) =
+            self.known_keys.get(&hash).copied().filter(|&it| fits(&self.keys[it as usize]))
+        {
             return known;
         }
         let position = self.keys.len() as u32;
@@ -230,7 +249,7 @@ impl Batch {
         let row_steps: Vec<u32> =
             self.rows.iter().zip(before).map(|(row, before)| row.wrapping_sub(*before)).collect();
         let mut columns = vec![
-            codec::pack(&(&self.keys, &self.key_of, row_steps, &self.reverses))?,
+            codec::pack(&(&self.keys, Numbers(&self.key_of), Numbers(&row_steps), &self.reverses))?,
             codec::pack(&self.cents)?,
         ];
         for texts in [&self.members, &self.references, &self.memos]

@@ -3,6 +3,8 @@
 use std::cell::RefCell;
 use std::io;
 
+use bincode::enc::Encoder;
+use bincode::error::EncodeError;
 use bincode::{Decode, Encode};
 use zstd::bulk::{Compressor, Decompressor};
 
@@ -23,6 +25,19 @@ thread_local! {
 
 pub(crate) fn encode(value: &impl Encode) -> io::Result<Vec<u8>> {
     bincode::encode_to_vec(value, bincode::config::standard()).map_err(io::Error::other)
+}
+
+/// Encodes as a list of `u32` does, and at once where each takes one byte.
+pub(crate) struct Numbers<'a>(pub &'a [u32]);
+
+impl Encode for Numbers<'_> {
+    fn encode<E: Encoder>(&self, encoder: &mut E) -> Result<(), EncodeError> {
+        const ONE_BYTE: u32 = 250;
+        if self.0.iter().fold(0, |most, &number| number.max(most)) > ONE_BYTE {
+            return self.0.encode(encoder);
+        }
+        self.0.iter().map(|&number| number as u8).collect::<Vec<u8>>().encode(encoder)
+    }
 }
 
 pub(crate) fn decode<T: Decode<()>>(bytes: &[u8]) -> Result<T, Malformed> {
@@ -71,4 +86,16 @@ fn decompress(packed: &[u8]) -> Result<Vec<u8>, Malformed> {
     let bytes =
         DECOMPRESSOR.with_borrow_mut(|unpacker| unpacker.decompress(packed, length as usize));
     bytes.map_err(|_| Malformed)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Numbers, encode};
+
+    #[test]
+    fn numbers_encode_as_their_list_does() {
+        for list in [vec![], vec![0, 7, 250], vec![0, 251], vec![3; 300], vec![1, 70_000]] {
+            assert_eq!(encode(&Numbers(&list)).unwrap(), encode(&list).unwrap());
+        }
+    }
 }

@@ -46,16 +46,17 @@ pub(crate) fn read_entries(
     let (mut summaries, mut written) = (Summaries::default(), WrittenTotals::default());
     while let Some(row) = table.next_row(problems)? {
         is_empty = false;
-        if let Some(entry) = entry(&row, options, &mut kinds).and_then(|entry| checked(entry, &row))
+        if let Some(entry) = &entry(&row, options, &mut kinds)
+            && is_sound(entry, &row)
         {
             written.add_row(
                 Amounts { plain: row.written(AMOUNT).unwrap_or(0).into(), ..Amounts::default() },
                 true,
             );
             if entry.kind.is_flow() {
-                doubt_summary(&mut summaries, &row, &entry);
+                doubt_summary(&mut summaries, &row, entry);
             }
-            each(&entry)?;
+            each(entry)?;
         }
     }
     summaries.finish(&input.name, problems);
@@ -95,7 +96,7 @@ fn doubt_summary(summaries: &mut Summaries, row: &Row<'_>, entry: &Entry<'_>) {
     );
 }
 
-#[inline]
+#[inline(always)]
 fn entry<'r>(row: &Row<'r>, options: &ReadOptions, kinds: &mut Spellings) -> Option<Entry<'r>> {
     // Every cell is read before any is given up on, so that all of a row's faults are reported.
     let date = row.date(DATE);
@@ -120,18 +121,14 @@ fn entry<'r>(row: &Row<'r>, options: &ReadOptions, kinds: &mut Spellings) -> Opt
         account: account?,
         employer: employer?,
         to_account: to_account?,
-        row: 0,
+        row: row.number(),
     })
 }
 
-/// The entry with its line, unless it has a fault, which is reported.
+/// False if the entry has a fault, which is reported.
 #[inline]
-pub(super) fn checked<'e>(entry: Entry<'e>, row: &Row<'_>) -> Option<Entry<'e>> {
-    if let Some(fault) = entry.fault() {
-        row.problem(fault);
-        return None;
-    }
-    Some(Entry { row: u32::try_from(row.line()).unwrap_or(u32::MAX), ..entry })
+pub(super) fn is_sound(entry: &Entry<'_>, row: &Row<'_>) -> bool {
+    entry.fault().map(|fault| row.problem(fault)).is_none()
 }
 
 /// An event's name in any case or spacing, singular or plural.

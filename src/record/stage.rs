@@ -247,7 +247,7 @@ impl Stage {
             let produced = produce(&mut |entry| {
                 batch.push(entry);
                 if batch.is_full() {
-                    sender.send(std::mem::take(&mut batch)).map_err(|_| stopped())
+                    sender.send(batch.take()).map_err(|_| stopped())
                 } else {
                     Ok(())
                 }

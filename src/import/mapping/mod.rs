@@ -190,7 +190,7 @@ impl Mapping {
             account,
             employer,
             to_account,
-            row: 0,
+            row: row.number(),
         })
     }
 

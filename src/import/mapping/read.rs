@@ -5,7 +5,7 @@ use super::watch::Watch;
 use super::{Mapping, Scratch, Theirs};
 use crate::error::{Problem, Problems, Result};
 use crate::event::Entry;
-use crate::import::events::checked;
+use crate::import::events::is_sound;
 use crate::import::spelling::quoted;
 use crate::import::written::WrittenTotals;
 use crate::import::{Input, ReadOptions, Row, Table};
@@ -52,8 +52,7 @@ impl Mapping {
                 {
                     continue;
                 }
-                match self.entry(&row, values, &mut scratch).and_then(|entry| checked(entry, &row))
-                {
+                match self.entry(&row, values, &mut scratch).filter(|entry| is_sound(entry, &row)) {
                     Some(entry) => {
                         watch.note(&row, &entry, self.columns.date.is_none());
                         each(&entry)?;

@@ -25,6 +25,12 @@ impl<'r> Row<'r> {
         self.record.line
     }
 
+    /// Its line, as an event keeps it.
+    #[inline]
+    pub fn number(&self) -> u32 {
+        u32::try_from(self.line()).unwrap_or(u32::MAX)
+    }
+
     /// Trimmed; empty if the file lacks the column.
     #[inline(always)]
     pub fn text(&self, column: usize) -> &'r str {
@@ -61,13 +67,13 @@ impl<'r> Row<'r> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn date(&self, column: usize) -> Option<Date> {
         self.date_until(column, date::LAST_SHORT_YEAR)
     }
 
     /// A date such as a birth's, whose two-digit year is the latest that is not after `last_year`.
-    #[inline]
+    #[inline(always)]
     pub fn date_until(&self, column: usize, last_year: i32) -> Option<Date> {
         let text = self.filled(column)?;
         let Some(date) = self.table.last_date.iso(text) else {
@@ -232,7 +238,7 @@ fn is_shortened(text: &str) -> bool {
 
 impl Table<'_> {
     /// The next row of data, which reports its faults to `problems`.
-    #[inline]
+    #[inline(always)]
     pub fn next_row<'r>(&'r mut self, problems: &'r mut Problems) -> Result<Option<Row<'r>>> {
         while self.source.advance()? {
             let is_sound = self.read_amounts();
