@@ -62,7 +62,9 @@ pub(crate) fn partial_file(folder: &Path, mode: u32) -> io::Result<NamedTempFile
 
 /// Where copies go, in order: a ledger on a full disk must still be readable.
 pub(crate) fn scratch_places() -> [PathBuf; 2] {
-    [std::env::temp_dir(), "/dev/shm".into()]
+    // Wine has that folder too, but not its locks, and would clear copies that are in use.
+    let spare = if cfg!(unix) { "/dev/shm".into() } else { std::env::temp_dir() };
+    [std::env::temp_dir(), spare]
 }
 
 /// A private directory for a copy of a volume.
