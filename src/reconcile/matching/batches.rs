@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::pairing::{Item, pair};
 use super::state::Matcher;
@@ -34,6 +34,8 @@ struct Batch {
     has_a_check: bool,
     /// Whether there are unmatched lines enough to take its flows one by one.
     is_itemized: bool,
+    /// Whether a return on the statement may be the line of a payment that it takes back.
+    has_a_return: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -118,6 +120,8 @@ impl Matcher<'_> {
         }
         let (mut amounts, mut claimed) = (HashMap::<i128, u32>::default(), HashMap::default());
         lines.iter().for_each(|line| *amounts.entry(line.key.1).or_default() += 1);
+        let returns = self.open_lines().filter(|(_, line)| line.is_return && pass == Pass::Whole);
+        let returns: HashSet<_> = returns.map(|(_, line)| line.movement.cents).collect();
         let (mut batches, mut positions) =
             (Vec::<Batch>::new(), HashMap::<BatchKey, u32>::default());
         let (mut members, mut singles) = (Vec::new(), Vec::new());
@@ -131,6 +135,7 @@ impl Matcher<'_> {
                     reference,
                     has_a_check: false,
                     is_itemized: true,
+                    has_a_return: false,
                 });
                 batches.len() as u32 - 1
             });
@@ -138,6 +143,7 @@ impl Matcher<'_> {
             (batch.cents, batch.count) = (batch.cents + i128::from(cents), batch.count + 1);
             batch.dates = (batch.dates.0.min(date), batch.dates.1.max(date));
             batch.has_a_check |= is_numbered;
+            batch.has_a_return |= flow.is_contra && returns.contains(&cents);
             let listed = amounts.get(&cents.into()).filter(|_| pass == Pass::Whole);
             batch.is_itemized = batch.is_itemized
                 && listed.is_some_and(|listed| {
@@ -165,7 +171,7 @@ impl Matcher<'_> {
                 let is_brief = batch.dates.1.days_since(batch.dates.0) <= self.window;
                 let is_candidate = batch.count > 1
                     && (is_brief || pass == Pass::Referenced)
-                    && !batch.is_itemized
+                    && !(batch.is_itemized || batch.has_a_return)
                     && (takes_checks || !batch.has_a_check)
                     && group_of[position as usize].is_none();
                 let key = key(batch.reference, batch.cents);

@@ -118,12 +118,12 @@ impl Matcher<'_> {
         !voids.is_empty()
     }
 
-    /// Says whether there were any.
-    pub(super) fn set_aside_later_voids(&mut self) -> bool {
+    /// Says which they were.
+    pub(super) fn set_aside_later_voids(&mut self) -> Vec<u32> {
         let voided = self.open_flows().filter(|(_, flow)| flow.is_voided_later);
         let voided: Vec<u32> = voided.map(|(at, _)| at).collect();
-        voided.iter().for_each(|&at| self.is_flow_barred[at as usize] = true);
-        !voided.is_empty()
+        self.bar(&voided, true);
+        voided
     }
 
     /// A line that the bank itself takes back needs no event. An equal amount does not show that it did.

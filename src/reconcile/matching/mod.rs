@@ -23,20 +23,26 @@ impl Matcher<'_> {
         self.dispute();
         // A check that has not been paid cannot come back, so its void takes no line until it has.
         let held = self.voids_of_unpaid_checks(reversals);
-        held.iter().for_each(|&void| self.is_flow_barred[void as usize] = true);
+        self.bar(&held, true);
         self.by_amount();
-        held.iter().for_each(|&void| self.is_flow_barred[void as usize] = false);
+        self.bar(&held, false);
         // A payroll may be sent with a payment that is reversed afterward, or without it.
         if self.cancel_voids(reversals) || !held.is_empty() {
             self.by_amount();
         }
-        if self.set_aside_later_voids() {
+        let voided_later = self.set_aside_later_voids();
+        if !voided_later.is_empty() {
             self.by_amount();
         }
         self.overdue();
         self.is_disputed.clear();
         self.cancel_returns();
         self.splits();
+        if !voided_later.is_empty() {
+            self.bar(&voided_later, false);
+            self.splits();
+            self.bar(&voided_later, true);
+        }
         self.sums();
         self.matches
     }

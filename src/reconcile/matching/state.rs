@@ -96,6 +96,10 @@ impl<'a> Matcher<'a> {
         })
     }
 
+    pub(super) fn bar(&mut self, flows: &[u32], is_barred: bool) {
+        flows.iter().for_each(|&at| self.is_flow_barred[at as usize] = is_barred);
+    }
+
     pub(super) fn is_open(&self, flow: u32) -> bool {
         self.matches.of_flow[flow as usize].is_none() && !self.is_flow_barred[flow as usize]
     }

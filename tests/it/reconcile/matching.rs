@@ -136,3 +136,22 @@ fn an_event_later_in_the_month_is_listed_and_is_no_finding() {
     let report = office.run(&["reconcile", "early.csv", "--format", "json"]).exits(0).json();
     assert_eq!(column(&report, "after_statement", "amount"), json!(["90000"]));
 }
+
+#[test]
+fn a_payroll_paid_as_net_and_tax_holds_a_payment_that_comes_back_next_month() {
+    let office =
+        with_books("2024-07-01,benefit_payment,,2000,,001\n2024-07-01,benefit_payment,,1500,,002");
+    office.run(&["reverse", "E2.2", "--date", "2024-08-12", "--reason", "Returned"]).exits(0);
+    month(&office, 7, 9000, &[(1, "PAYROLL", "", -3100), (2, "TAX", "", -400)], &[]).exits(0);
+}
+
+#[test]
+fn a_return_and_its_reissue_on_pay_day_are_no_part_of_the_payroll() {
+    let office = with_books(
+        "2024-07-01,benefit_payment,,-700,,003\n2024-07-01,benefit_payment,,700,,003,1001\n\
+         2024-07-01,benefit_payment,,2000,,001\n2024-07-01,benefit_payment,,1500,,002",
+    );
+    let lines = [(1, "ACH RETURN", "", 700), (1, "PAYROLL", "", -3500)];
+    let report = month(&office, 7, 9000, &lines, &["--allow-outstanding", "--format", "json"]);
+    assert_eq!(column(&report.exits(0).json(), "books_only", "ref"), json!(["1001"]));
+}
