@@ -36,7 +36,6 @@ MILLION = 1_000_000
 MEMORY_TARGET = 512 * MEGABYTE
 LAST_CLOSE = "2024-06-30"
 MEMBER = "M0004321"
-MEMBERS_ROWS = f"SELECT * FROM events WHERE member = '{MEMBER}'"
 PARTS = ["peers", "ledger", "census", "postgresql", "scale", "commits"]
 RACE_HEADS = ("Job", "vested", "Peer", "Peer's time", "Peer ÷ vested", "Target")
 
@@ -68,6 +67,15 @@ class Fund:
 
     def append(self, runs: int) -> Timing:
         return median(self.vested("append", self.csv), runs, self.start)
+
+    def append_to_a_copy(self, file: Path, runs: int) -> Timing:
+        copy = self.directory / "copy.ledger"
+
+        def fresh() -> None:
+            remove(copy)
+            shutil.copytree(self.ledger, copy)
+
+        return median([VESTED, "-L", copy, "append", file], runs, fresh)
 
     def value(self, runs: int, date: str = LAST_CLOSE, *more: str) -> Timing:
         return median(
@@ -136,14 +144,7 @@ def against_peers(fund: Fund, runs: int, report: Report) -> None:
     verify = median(fund.vested("verify"), runs)
     theirs = median(["sqlite3", lite, "PRAGMA integrity_check"], runs)
     report.race("`verify`", verify, "SQLite integrity check", theirs, 4)
-    history = fund.history(quick)
-    theirs = median(["sqlite3", lite, MEMBERS_ROWS], runs)
-    report.race("One member's history", history, "SQLite scan", theirs, 4)
-    agree(
-        "one member's rows",
-        vested=len(json.loads(history.output)["events"]),
-        sqlite=len(theirs.output.splitlines()),
-    )
+    history = one_member("One member's history", fund, lite, runs, report)
     month = one_more_month(fund, quick, report)
 
     cents = "SELECT event, sum(CAST(round(amount * 100) AS INTEGER)) FROM events GROUP BY event"
@@ -191,19 +192,28 @@ def against_peers(fund: Fund, runs: int, report: Report) -> None:
     remove(duck)
 
 
+def one_member(job: str, fund: Fund, lite: Path, runs: int, report: Report) -> Timing:
+    ours = fund.history(runs * 3)
+    scan = f"SELECT * FROM events WHERE member = '{MEMBER}'"
+    theirs = median(["sqlite3", lite, scan], runs)
+    report.race(job, ours, "SQLite scan", theirs, 4)
+    agree(
+        "one member's rows",
+        vested=len(json.loads(ours.output)["events"]),
+        sqlite=len(theirs.output.splitlines()),
+    )
+    return ours
+
+
 def one_more_month(fund: Fund, runs: int, report: Report) -> Timing:
     copy = fund.directory / "copy.ledger"
-
-    def full() -> None:
-        remove(copy)
-        shutil.copytree(fund.ledger, copy)
 
     def empty() -> None:
         remove(copy)
         once([VESTED, "-L", copy, "init"])
 
     command: Command = [VESTED, "-L", copy, "append", fund.directory / "month.csv"]
-    ours = median(command, runs, full)
+    ours = fund.append_to_a_copy(fund.directory / "month.csv", runs)
     report.race(
         "100,000 more rows",
         ours,
@@ -216,15 +226,10 @@ def one_more_month(fund: Fund, runs: int, report: Report) -> Timing:
 
 def appending_again(fund: Fund, first: Timing, runs: int, report: Report) -> Timing:
     """A year-to-date file is the recorded one and a further month, after it or before."""
-    month, ledger = fund.directory / "month.csv", fund.directory / "copy.ledger"
-    joined = fund.directory / "joined.csv"
-
-    def full() -> None:
-        remove(ledger)
-        shutil.copytree(fund.ledger, ledger)
+    month, joined = fund.directory / "month.csv", fund.directory / "joined.csv"
 
     def race(job: str, file: Path) -> Timing:
-        ours = median([VESTED, "-L", ledger, "append", file], runs, full)
+        ours = fund.append_to_a_copy(file, runs)
         report.race(job, ours, "The first `append`", first, 1 / 1.2)
         return ours
 
@@ -246,14 +251,7 @@ def in_no_order(fund: Fund, lite: Path, runs: int, report: Report) -> None:
     shuffle = '(head -n 1 "$1"; tail -n +2 "$1" | shuf --random-source="$1") > "$0"'
     once(["sh", "-c", shuffle, mixed.csv, fund.csv])
     mixed.append(1)
-    ours = mixed.history(runs * 3)
-    theirs = median(["sqlite3", lite, MEMBERS_ROWS], runs)
-    report.race("One member's history, in no order", ours, "SQLite scan", theirs, 4)
-    agree(
-        "one member's rows",
-        vested=len(json.loads(ours.output)["events"]),
-        sqlite=len(theirs.output.splitlines()),
-    )
+    one_member("One member's history, in no order", mixed, lite, runs, report)
     remove(mixed.csv)
     remove(mixed.ledger)
 
