@@ -26,14 +26,31 @@ pub(crate) fn shown(value: &Value) -> String {
     }
 }
 
+const LONGEST_IN_A_MESSAGE: usize = 120;
+
 /// [`shown`], cut to fit in a message.
 pub(crate) fn brief(value: &Value) -> String {
-    const LONGEST: usize = 120;
-    let text = shown(value);
-    match text.char_indices().nth(LONGEST) {
+    cut(&shown(value))
+}
+
+fn cut(text: &str) -> String {
+    match text.char_indices().nth(LONGEST_IN_A_MESSAGE) {
         Some((cut, _)) => format!("{}...", &text[..cut]),
-        None => text,
+        None => text.into(),
     }
+}
+
+/// Each as [`brief`] gives it, but from near the first difference if that would be cut off.
+pub(crate) fn contrasted(values: [&Value; 2]) -> [String; 2] {
+    const CONTEXT: usize = 30;
+    let texts = values.map(shown);
+    let shared = texts[0].chars().zip(texts[1].chars()).take_while(|(a, b)| a == b).count();
+    texts.map(|text| {
+        if shared + CONTEXT <= LONGEST_IN_A_MESSAGE {
+            return cut(&text);
+        }
+        cut(&"...".chars().chain(text.chars().skip(shared - CONTEXT)).collect::<String>())
+    })
 }
 
 /// `0.0795` or `"7.95%"`.

@@ -10,8 +10,8 @@ use super::{Stage, census};
 use crate::error::{Problem, Problems, Result};
 use crate::event::{BasisChange, Batch, Content, FileId, Record, SourcedRecord};
 use crate::history::{BlockAt, History};
-use crate::plan::setting::brief;
-use crate::replay::Fund;
+use crate::plan::setting::contrasted;
+use crate::replay::{Fund, Traced};
 
 /// What is new in `staged`, where nothing is being reversed or replaced.
 pub(super) fn deduplicate(
@@ -165,9 +165,11 @@ fn is_new(fund: &Fund, row: &SourcedRecord, file: &str, problems: &mut Problems)
     match &row.record {
         Record::Plan(plan) => fund.plan() != Some(plan),
         Record::Basis(change) => {
-            let (added, edits) = compare_basis(fund, change);
+            let close = fund.calendar().close_of(change.effective);
+            let same_day = fund.bases_closing(close..=close);
+            let (added, edits) = compare_basis(fund, change, &same_day);
             edits.into_iter().for_each(|edit| problems.push(Problem::at(file, row.row, edit)));
-            if let Some(warning) = dropped_keys(fund, change, file) {
+            if let Some(warning) = dropped_keys(fund, change, same_day, file) {
                 problems.warn(Problem::at(file, row.row, warning));
             }
             added
@@ -177,8 +179,12 @@ fn is_new(fund: &Fund, row: &SourcedRecord, file: &str, problems: &mut Problems)
 }
 
 /// A key deleted from a file stays in force, which its author may not expect.
-fn dropped_keys(fund: &Fund, change: &BasisChange, file: &str) -> Option<String> {
-    let mut earlier = fund.bases();
+fn dropped_keys(
+    fund: &Fund,
+    change: &BasisChange,
+    mut earlier: Vec<&Traced<BasisChange>>,
+    file: &str,
+) -> Option<String> {
     earlier.retain(|basis| {
         basis.id.commit <= fund.commit
             && basis.value.effective == change.effective
@@ -201,11 +207,12 @@ fn dropped_keys(fund: &Fund, change: &BasisChange, file: &str) -> Option<String>
 }
 
 /// Whether a basis sets any key anew at its date, and each key there that it would overwrite.
-fn compare_basis(fund: &Fund, change: &BasisChange) -> (bool, Vec<String>) {
-    let close = |date| fund.calendar().close_of(date);
-    let mut same_day = fund.bases();
-    same_day.retain(|basis| close(basis.value.effective) == close(change.effective));
-    let shown = |json: &str| brief(&serde_json::from_str(json).unwrap_or_default());
+fn compare_basis(
+    fund: &Fund,
+    change: &BasisChange,
+    same_day: &[&Traced<BasisChange>],
+) -> (bool, Vec<String>) {
+    let read = |json: &str| serde_json::from_str(json).unwrap_or_default();
     let (mut added, mut edits) = (false, Vec::new());
     for (key, value) in &change.settings {
         let mut stated = same_day
@@ -218,13 +225,14 @@ fn compare_basis(fund: &Fund, change: &BasisChange) -> (bool, Vec<String>) {
                 "{key} is set twice from {}, to different values; keep one of them",
                 change.effective
             )),
-            Some((id, (_, known))) => edits.push(format!(
-                "{key} is {}, but event {id} already sets it to {} from {}; to correct that, run `vested reverse \
+            Some((id, (_, known))) => {
+                let [value, known] = contrasted([&read(value), &read(known)]);
+                edits.push(format!(
+                "{key} is {value}, but event {id} already sets it to {known} from {}; to correct that, run `vested reverse \
                  {id} --replace FILE --reason TEXT`, or to change it from a later valuation, add a [[basis]] with that date",
-                shown(value),
-                shown(known),
                 change.effective
-            )),
+            ))
+            }
         }
     }
     (added, edits)

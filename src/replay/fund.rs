@@ -1,6 +1,7 @@
 //! A fund as it was known at one commit.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::RangeInclusive;
 use std::sync::OnceLock;
 
 use vested_ledger::{Hash, Source};
@@ -43,7 +44,8 @@ pub(crate) struct Fund {
     /// Those contributions by fiscal year, once the blocks have been read for a plan that shares by them.
     pub paid_by_employer: Option<BTreeMap<i32, PaidByEmployer>>,
     plans: Vec<Traced<Plan>>,
-    bases: Vec<Traced<BasisChange>>,
+    /// By effective date.
+    bases: BTreeMap<Date, Vec<Traced<BasisChange>>>,
     acceptances: Vec<Traced<Vec<EventId>>>,
     pub(super) totals: BTreeMap<(Kind, Date), Vec<PostedTotal>>,
     /// By kind, category and date, the places in `totals`. Made when first needed, and dropped when they change.
@@ -64,7 +66,7 @@ impl Fund {
             contribution_blocks: Vec::new(),
             paid_by_employer: None,
             plans: Vec::new(),
-            bases: Vec::new(),
+            bases: BTreeMap::new(),
             acceptances: Vec::new(),
             totals: BTreeMap::new(),
             by_category: OnceLock::new(),
@@ -96,7 +98,12 @@ impl Fund {
     ) {
         match record {
             Record::Plan(value) => self.plans.push(Traced { id, source, row, value }),
-            Record::Basis(value) => self.bases.push(Traced { id, source, row, value }),
+            Record::Basis(value) => self.bases.entry(value.effective).or_default().push(Traced {
+                id,
+                source,
+                row,
+                value,
+            }),
             Record::Reversal { commit, events, .. } => {
                 self.reversed_commits.extend(commit);
                 self.reversed_events.extend(events);
@@ -152,9 +159,17 @@ impl Fund {
 
     /// The basis changes that stand, in the order in which they apply.
     pub fn bases(&self) -> Vec<&Traced<BasisChange>> {
+        self.bases_closing(Date::MIN..=Date::MAX)
+    }
+
+    /// Those of [`Self::bases`] that first apply to a valuation at one of `closes`.
+    pub fn bases_closing(&self, closes: RangeInclusive<Date>) -> Vec<&Traced<BasisChange>> {
         let calendar = self.calendar();
-        let mut bases: Vec<_> =
-            self.bases.iter().filter(|basis| !self.is_reversed(basis.id)).collect();
+        let days = self.bases.range(closes.start()..);
+        let days = days.take_while(|(day, _)| calendar.close_of(**day) <= *closes.end());
+        let days = days.filter(|(day, _)| calendar.close_of(**day) >= *closes.start());
+        let all = days.flat_map(|(_, bases)| bases);
+        let mut bases: Vec<_> = all.filter(|basis| !self.is_reversed(basis.id)).collect();
         bases.sort_by_key(|basis| (calendar.close_of(basis.value.effective), basis.id));
         bases
     }
@@ -172,7 +187,7 @@ impl Fund {
 
     /// Whether this very basis was recorded and then reversed on its own: a re-import does not revive it.
     pub fn has_reversed_basis(&self, change: &BasisChange) -> bool {
-        self.bases.iter().any(|basis| {
+        self.bases.get(&change.effective).into_iter().flatten().any(|basis| {
             basis.value == *change
                 && self.reversed_events.contains(&basis.id)
                 && !self.reversed_commits.contains(&basis.id.commit)
@@ -181,16 +196,15 @@ impl Fund {
 
     /// The assumptions and methods of a valuation at `date`.
     pub fn basis_at(&self, date: Date) -> Result<Basis> {
-        let calendar = self.calendar();
         let mut basis = Basis::default();
-        for change in self.bases() {
-            let effective = calendar.close_of(change.value.effective);
-            if effective <= date {
-                basis.apply(change.id, effective, &change.value.settings).map_err(|fault| {
-                    Error::refused(format!("the basis in event {}: {fault}", change.id))
-                })?;
-            }
-        }
-        Ok(basis)
+        self.apply_bases(&self.bases_closing(Date::MIN..=date), &mut basis).map(|()| basis)
+    }
+
+    pub fn apply_bases(&self, changes: &[&Traced<BasisChange>], basis: &mut Basis) -> Result<()> {
+        let calendar = self.calendar();
+        changes.iter().try_for_each(|Traced { id, value, .. }| {
+            let applied = basis.apply(*id, calendar.close_of(value.effective), &value.settings);
+            applied.map_err(|fault| Error::refused(format!("the basis in event {id}: {fault}")))
+        })
     }
 }

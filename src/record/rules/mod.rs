@@ -11,6 +11,7 @@ use crate::calendar::Date;
 use crate::error::Problems;
 use crate::event::{Kind, Nature};
 use crate::money::{amount, dollars};
+use crate::plan::Basis;
 use crate::replay::Fund;
 
 /// Each is a line of a report.
@@ -63,23 +64,23 @@ impl Change<'_> {
         if bases.iter().map(|basis| basis.id).eq(self.before.bases().iter().map(|basis| basis.id)) {
             return;
         }
-        let mut said = BTreeSet::new();
+        let (mut basis, labels) = (Basis::default(), self.after.census_labels());
+        let (mut said, mut latest_new) = (BTreeSet::new(), None);
         for day in bases.chunk_by(|a, b| {
             calendar.close_of(a.value.effective) == calendar.close_of(b.value.effective)
         }) {
             let last = day[day.len() - 1];
             let date = calendar.close_of(last.value.effective);
-            let faults = self.after.basis_at(date).map_or_else(
-                |error| vec![error.to_string()],
-                |basis| basis.faults(&self.after.census_labels()),
-            );
             // The fault may be a new basis's doing at the date of an old one.
-            let blamed = bases
-                .iter()
-                .rev()
-                .find(|basis| self.is_new(basis) && basis.value.effective <= last.value.effective);
-            for fault in faults.into_iter().filter(|fault| said.insert(fault.clone())) {
-                self.refuse_record(blamed.unwrap_or(&last), format!("from {date}, {fault}"));
+            let new = day.iter().copied().filter(|it| self.is_new(it));
+            let blamed = new.clone().rfind(|it| it.value.effective <= last.value.effective);
+            let blamed = blamed.or(latest_new).unwrap_or(last);
+            latest_new = new.last().or(latest_new);
+            if let Err(error) = self.after.apply_bases(day, &mut basis) {
+                return self.refuse_record(blamed, format!("from {date}, {error}"));
+            }
+            for fault in basis.faults(&labels).into_iter().filter(|it| said.insert(it.clone())) {
+                self.refuse_record(blamed, format!("from {date}, {fault}"));
             }
         }
     }
