@@ -42,7 +42,9 @@ def certified(year: int) -> Iterator[str]:
     yield row(end, "total_pension_liability", 9e9 + 1e6 * year)
 
 
-def start(vested: Vested, keys: str = "", first: int = LAST - 1) -> None:
+def start(
+    vested: Vested, keys: str = "", first: int = LAST - 1, is_certified: bool = True
+) -> None:
     """A plan, its opening balances, and a correction that is not yet recorded."""
     Path("plan.toml").write_text(
         f'[plan]\nname = "Made up"\nfiscal_year_end = "06-30"\n'
@@ -54,7 +56,7 @@ def start(vested: Vested, keys: str = "", first: int = LAST - 1) -> None:
         for value in ("market_value", "actuarial_value")
     ]
     results = chain.from_iterable(map(certified, range(first, LAST + 1)))
-    write("opening.csv", EVENTS, chain(opening, results))
+    write("opening.csv", EVENTS, chain(opening, results if is_certified else []))
     write("late.csv", EVENTS, [row(f"{first}-08-02", "other_income", 123_456)])
     write(
         "published.csv",
@@ -159,9 +161,11 @@ def people(count: int, year: int, tiers: int) -> Iterator[str]:
             yield f"{year}-06-30,P{n},service,{person},,{20_000 + n % 9973},{tier}"
 
 
-def census(vested: Vested, count: int, span: int = 1, tiers: int = 0) -> None:
+def census(
+    vested: Vested, count: int, span: int = 1, tiers: int = 0, is_certified: bool = True
+) -> None:
     first = LAST - span
-    start(vested, "", first)
+    start(vested, "", first, is_certified)
     assumptions = (FIXTURES / "sprs/assumptions.toml").read_text()
     own = "".join(
         f"[basis.tier.t{n}]\nfinal_years = {1 + n % 5}\n" for n in range(tiers)
@@ -186,6 +190,11 @@ def census(vested: Vested, count: int, span: int = 1, tiers: int = 0) -> None:
 
 def censuses(vested: Vested, count: int) -> None:
     census(vested, 600, span=count)
+
+
+def computed_years(vested: Vested, count: int) -> None:
+    census(vested, 600, span=count, is_certified=False)
+    vested("append late.csv")
 
 
 def tiers(vested: Vested, count: int) -> None:

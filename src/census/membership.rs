@@ -151,32 +151,70 @@ impl<'a> Census<'a> {
 
     /// `None` if there is no census by `date`.
     pub fn at(&self, date: Date) -> Result<Option<Membership>> {
-        let Some(census_date) = self.fund.census_date(date) else { return Ok(None) };
-        let date = self.fund.calendar().close_of(date);
-        Ok(Some(self.walk_to(date, &mut |_| ())?.finish(date, census_date)))
+        Walk::through(*self, date).at(date)
+    }
+}
+
+/// The membership at one date after another. Asked in order of date, it reads each event once.
+pub(crate) struct Walk<'a> {
+    pub census: Census<'a>,
+    /// The membership at this date takes the records, where an earlier one copies them.
+    last: Date,
+    stopped: Option<(Date, Timeline<'a>)>,
+}
+
+impl<'a> Walk<'a> {
+    pub fn through(census: Census<'a>, last: Date) -> Self {
+        Self { census, last: census.fund.calendar().close_of(last), stopped: None }
+    }
+
+    /// `None` if there is no census by `date`.
+    pub fn at(&mut self, date: Date) -> Result<Option<Membership>> {
+        let Some(census_date) = self.census.fund.census_date(date) else { return Ok(None) };
+        let timeline = self.resume_to(date)?;
+        Ok(Some(self.stop(timeline, date, census_date)))
     }
 
     /// `None` if there is no census by `from`.
-    pub fn between(&self, from: Date, to: Date) -> Result<Option<Period>> {
-        let Some((first, last)) = self.fund.census_date(from).zip(self.fund.census_date(to)) else {
+    pub fn between(&mut self, from: Date, to: Date) -> Result<Option<Period>> {
+        let fund = self.census.fund;
+        let Some((first, last)) = fund.census_date(from).zip(fund.census_date(to)) else {
             return Ok(None);
         };
-        let calendar = self.fund.calendar();
-        let mut timeline = self.walk_to(from, &mut |_| ())?;
+        let mut timeline = self.resume_to(from)?;
         let opening = timeline.membership(
             timeline.members.clone(),
-            calendar.close_of(from),
+            fund.calendar().close_of(from),
             first,
-            Arc::new(self.names()),
+            Arc::new(self.census.names()),
         );
         let mut movements = Vec::new();
-        timeline.advance(self.fund.census_cut(to), &mut |step| {
+        timeline.advance(fund.census_cut(to), &mut |step| {
             if step.cause < Cause::Unitemised {
                 movements.push(Movement { key: step.key, cause: step.cause });
             }
         })?;
-        let closing = timeline.finish(calendar.close_of(to), last);
+        let closing = self.stop(timeline, to, last);
         let opening = Membership { names: Arc::clone(&closing.names), ..opening };
         Ok(Some(Period { opening, closing, movements }))
+    }
+
+    fn resume_to(&mut self, date: Date) -> Result<Timeline<'a>> {
+        let cut = self.census.fund.census_cut(date);
+        let stopped = self.stopped.take().filter(|(stopped, _)| *stopped <= cut);
+        let mut timeline = stopped.map_or_else(|| Timeline::new(self.census), |stopped| stopped.1);
+        timeline.advance(cut, &mut |_| ())?;
+        Ok(timeline)
+    }
+
+    fn stop(&mut self, timeline: Timeline<'a>, date: Date, census_date: Date) -> Membership {
+        let close = self.census.fund.calendar().close_of(date);
+        if close >= self.last {
+            return timeline.finish(close, census_date);
+        }
+        let (people, names) = (timeline.members.clone(), Arc::new(timeline.names.clone()));
+        let membership = timeline.membership(people, close, census_date, names);
+        self.stopped = Some((self.census.fund.census_cut(date), timeline));
+        membership
     }
 }

@@ -22,7 +22,7 @@ mod vesting;
 pub(crate) use ids::Ids;
 pub(crate) use life::Episode;
 pub(crate) use member_key::MemberKey;
-pub(crate) use membership::{Membership, Period};
+pub(crate) use membership::{Membership, Period, Walk};
 pub(crate) use payments::Flag;
 pub(crate) use reader::{Listing, Names, SnapshotMembers};
 pub(crate) use statistics::{Averages, CensusStatistics, Class, Mean};

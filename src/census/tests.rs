@@ -6,7 +6,7 @@ use std::fmt::Write;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::{Cause, Census};
+use super::{Cause, Census, Walk};
 use crate::calendar::Date;
 use crate::event::{Record, SourcedRecord};
 use crate::history::History;
@@ -159,7 +159,7 @@ proptest! {
         prop_assert!(ledger.append(&all.iter().map(String::as_str).collect::<Vec<_>>()).unwrap().commit.is_none());
 
         let fund = ledger.history.replay(ledger.history.head()).unwrap();
-        let period = Census::new(&fund, &ledger.history).between(year_end(0), year_end(YEARS)).unwrap().unwrap();
+        let period = Walk::through(Census::new(&fund, &ledger.history), year_end(YEARS)).between(year_end(0), year_end(YEARS)).unwrap().unwrap();
         for (cause, word) in [(Cause::Died, ",died,"), (Cause::Retired, ",retired,"), (Cause::Joined, ",joined,"), (Cause::Missing, ",missing,")] {
             let moved = period.movements.iter().filter(|movement| movement.cause == cause).count();
             prop_assert_eq!(moved, story.changes.concat().matches(word).count(), "{:?}", cause);

@@ -112,7 +112,11 @@ impl Valuation {
         source: Option<LiabilitySource>,
     ) -> Result<Self> {
         let as_of = Self::close_to_value(census.fund, as_of)?;
-        Self::standing_on(census, as_of, &Computations::of(census, as_of, source)?)
+        let computations = Computations::of(census, as_of, source)?;
+        let by_employer = accounting::by_employer::with_totals(census, as_of)?;
+        let fund = by_employer.as_ref().unwrap_or(census.fund);
+        let mut years = DerivedYears::with_computed(fund, as_of, &computations)?;
+        Self::laid_out(census.fund, as_of, &mut years, &computations)
     }
 
     /// The close that `as_of` stands for, if there is a plan and a rate to value it by.
@@ -122,17 +126,6 @@ impl Valuation {
             Some(_) => Ok(as_of),
             None => Err(Error::refused(crate::plan::no_interest(as_of))),
         }
-    }
-
-    pub(super) fn standing_on(
-        census: Census<'_>,
-        as_of: Date,
-        computations: &Computations,
-    ) -> Result<Self> {
-        let by_employer = accounting::by_employer::with_totals(census, as_of)?;
-        let fund = by_employer.as_ref().unwrap_or(census.fund);
-        let mut years = DerivedYears::with_computed(fund, as_of, computations)?;
-        Self::laid_out(census.fund, as_of, &mut years, computations)
     }
 
     /// Takes the graph of `years`, unless it refuses.

@@ -66,7 +66,7 @@ impl DerivedYears {
         Ok(Self { graph, remarks: BTreeMap::new(), inputs, basis, first })
     }
 
-    fn next_year(&self) -> i32 {
+    pub(super) fn next_year(&self) -> i32 {
         self.first + self.remarks.len() as i32
     }
 

@@ -229,6 +229,42 @@ fn the_depletion_test_follows_the_plans_own_amortization() {
 }
 
 #[test]
+fn a_computed_change_of_benefits_keeps_its_own_period_in_every_later_valuation() {
+    let rates: Vec<String> = (70..76).map(|age| format!("{age} = 0")).collect();
+    let keys = format!(
+        "amortization.period = \"layered\"\npayments.per_year = 1\n\
+         mortality.default.unisex = {{ rates = {{ {}, 76 = 1 }} }}\n\
+         [[basis]]\neffective = 2021-06-30\nallowance.default.increase = 0.10\n",
+        rates.join(", ")
+    );
+    let office = office(&keys, &[ASSETS]);
+    office.write("census.csv", "date,member,status,sex,birth_date,annual_amount\n2020-06-30,A,beneficiary_of_active,F,1950-06-30,500000\n");
+    let paid = (2020..2024).map(|year| format!("{year}-07-01,benefit_payment,,{}\n", year * 10));
+    office.write_rows("years.csv", &paid.collect::<String>());
+    office.run(&["append", "census.csv", "years.csv"]).exits(0);
+    // Six payments that rise with interest are worth 3,000,000, and six level ones 2,395,393.
+    assert_figures(&office.value("2021-06-30"), &[("experience.benefit_change", "604607")]);
+    for as_of in ["2021-06-30", "2023-06-30", "2024-06-30"] {
+        let figures = office.value(as_of)["figures"].to_string();
+        assert!(figures.contains("layer.2021_benefit_change."), "{as_of}");
+        assert!(!figures.contains("layer.2021_assumption_change."), "{as_of}");
+    }
+}
+
+#[test]
+fn a_disclosed_obligation_with_no_rate_is_named() {
+    office(
+        "",
+        &[
+            ASSETS,
+            "2020-06-30,liability,,9\n2020-06-30,disclosure,low_default_risk_obligation,15\n",
+        ],
+    )
+    .run(&["value", "--as-of", "2020-06-30"])
+    .says("does not use the disclosure \"low_default_risk_obligation\"");
+}
+
+#[test]
 fn computed_changes_set_new_terms_and_a_new_rate_apart_from_experience() {
     let office = with_pensioner(&format!("{GASB_67}accounting.discount_rate = 0.10"));
     office.write("later.toml", "[[basis]]\neffective = 2021-06-30\naccounting.discount_rate = 0.05\nallowance.default.increase = 0.10\n");

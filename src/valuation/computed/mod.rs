@@ -13,7 +13,7 @@ pub(crate) use members::{Variant, value_census};
 
 use crate::actuarial::Liabilities;
 use crate::calendar::{Calendar, Date, YEARS};
-use crate::census::{Census, Membership, Period};
+use crate::census::{Census, Membership, Period, Walk};
 use crate::error::{Error, Result};
 use crate::event::Kind;
 use crate::plan::Basis;
@@ -36,7 +36,7 @@ pub(crate) struct Computed {
     census_date: Date,
     basis: Basis,
     calendar: Calendar,
-    /// Kept for the last two years, and for any under GASB 67.
+    /// Kept for the last year, and for any that is valued again.
     membership: Option<Membership>,
     /// With the valuation of the year's start that it is measured from.
     experience: Option<(Liabilities, Experience)>,
@@ -151,6 +151,17 @@ impl Computations {
     /// `date` is a close. Unless `source` says otherwise, a certified liability stands, and then
     /// the census is not read.
     pub fn of(census: Census<'_>, date: Date, source: Option<LiabilitySource>) -> Result<Self> {
+        Self::since(*YEARS.start(), &mut Walk::through(census, date), date, source)
+    }
+
+    /// As [`Self::of`], for a caller that has no more need of the years before `first`.
+    pub fn since(
+        first: i32,
+        walk: &mut Walk<'_>,
+        date: Date,
+        source: Option<LiabilitySource>,
+    ) -> Result<Self> {
+        let census = walk.census;
         let (fund, calendar) = (census.fund, census.fund.calendar());
         let is_certified = |date| fund.sum(Kind::Liability, date, date).is_recorded();
         let is_asked = source == Some(LiabilitySource::Computed);
@@ -165,22 +176,20 @@ impl Computations {
             return if is_asked { Err(Error::refused(lack)) } else { Ok(computations) };
         }
         let last = calendar.year_of(date);
-        for year in (*YEARS.start()..last - 1)
-            .rev()
-            .take_while(|y| fund.census_date(calendar.end(*y)).is_some())
-        {
-            if !is_certified(calendar.end(year)) && lack(census, calendar.end(year))?.is_none() {
-                let membership = census.at(calendar.end(year))?;
-                computations.add_earlier(census, membership.as_ref())?;
-                // GASB 67 values each year again, at a rate that depends on that year's assets.
-                if let Some(Ok(computed)) = computations.years.get_mut(&year) {
-                    computed.membership =
-                        membership.filter(|_| computed.basis.accounting.standard.has_gasb67());
-                }
+        let lacks_census = |year: &i32| fund.census_date(calendar.end(*year)).is_none();
+        let first = (first..last - 1).rfind(lacks_census).map_or(first, |year| year + 1);
+        for year in first..last - 1 {
+            let end = calendar.end(year);
+            if !is_certified(end)
+                && lack(census, end)?.is_none()
+                && let Some(membership) = walk.at(end)?
+            {
+                computations.add_earlier(census, &membership)?;
+                computations.keep_if_needed(year, membership);
             }
         }
         let wants_opening = is_asked || !is_certified(calendar.end(last - 1));
-        computations.add_last_two(census, date, (is_asked, wants_opening))?;
+        computations.add_last_two(walk, date, (is_asked, wants_opening))?;
         Ok(computations)
     }
 
@@ -188,27 +197,35 @@ impl Computations {
         self.years.is_empty()
     }
 
-    fn add_earlier(&mut self, census: Census<'_>, membership: Option<&Membership>) -> Result<()> {
-        if let Some(membership) = membership {
-            let year = census.fund.calendar().year_of(membership.date);
-            self.years.insert(year, refusal(compute(census, membership))?);
-        }
+    fn add_earlier(&mut self, census: Census<'_>, membership: &Membership) -> Result<()> {
+        let year = census.fund.calendar().year_of(membership.date);
+        self.years.insert(year, refusal(compute(census, membership))?);
         Ok(())
+    }
+
+    /// GASB 67 values a year again at a rate that depends on its assets, and a change of basis is
+    /// split by valuing the new benefit terms alone.
+    fn keep_if_needed(&mut self, year: i32, membership: Membership) {
+        if let Some(Ok(computed)) = self.years.get_mut(&year)
+            && (computed.basis.accounting.standard.has_gasb67() || computed.prior.is_some())
+        {
+            computed.membership = Some(membership);
+        }
     }
 
     fn add_last_two(
         &mut self,
-        census: Census<'_>,
+        walk: &mut Walk<'_>,
         date: Date,
         (is_asked, wants_opening): (bool, bool),
     ) -> Result<()> {
-        let calendar = census.fund.calendar();
+        let (census, calendar) = (walk.census, walk.census.fund.calendar());
         let (year, opened) = (calendar.year_of(date), calendar.end(calendar.year_of(date) - 1));
         let period = match lack(census, opened)? {
-            None => census.between(opened, date)?,
+            None => walk.between(opened, date)?,
             Some(_) => None,
         };
-        let alone = if period.is_none() { census.at(date)? } else { None };
+        let alone = if period.is_none() { walk.at(date)? } else { None };
         let Some(closing) = period.as_ref().map(|period| &period.closing).or(alone.as_ref()) else {
             return Ok(());
         };
@@ -221,19 +238,15 @@ impl Computations {
         };
         computed.membership = alone;
         if let Some(period) = period {
-            self.add_earlier(census, Some(&period.opening).filter(|_| wants_opening))?;
-            let opening = self.years.get_mut(&(year - 1)).and_then(|opening| opening.as_mut().ok());
+            if wants_opening {
+                self.add_earlier(census, &period.opening)?;
+            }
             let by_member = period.opening.is_member_level() && period.closing.is_member_level();
             if by_member && calendar.is_year_end(date) {
-                computed.split_by_source(
-                    &period,
-                    &census.fund.basis_at(opened)?,
-                    opening.as_deref(),
-                )?;
+                let basis = census.fund.basis_at(opened)?;
+                computed.split_by_source(&period, &basis, self.get(year - 1))?;
             }
-            if let Some(opening) = opening {
-                opening.membership = Some(period.opening);
-            }
+            self.keep_if_needed(year - 1, period.opening);
             computed.membership = Some(period.closing);
         }
         self.years.insert(year, Ok(computed));
