@@ -21,6 +21,10 @@ pub(crate) fn checkpoint(
     Ok(checkpoint.to_string())
 }
 
+pub(crate) fn is_signed_checkpoint(file: &Path) -> bool {
+    file.is_file() && Checkpoint::read(file).is_ok_and(|it| it.signer().is_some())
+}
+
 /// Writes a new private key to `file`. Gives the public key's file, and that key in hex.
 pub(crate) fn generate_keys(file: &Path) -> Result<(PathBuf, String)> {
     let (key, public_file) = (SecretKey::generate()?, file.with_added_extension("pub"));

@@ -39,7 +39,7 @@ pub use accept::AcceptRequest;
 pub use append::{AppendRequest, Appended};
 pub(crate) use census::{CensusReport, CensusRequest, CensusTable, MemberHistory, member_history};
 pub use check::{CheckRequest, Checked};
-pub(crate) use checkpoint::{checkpoint, generate_keys};
+pub(crate) use checkpoint::{checkpoint, generate_keys, is_signed_checkpoint};
 pub use close::{CloseRequest, Closed, ReopenRequest};
 pub(crate) use demo::demo;
 pub(crate) use diff::{DiffRequest, Differences};

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::options::Location;
-use super::output::{confirm, say};
+use super::output::{confirm, keep_previous, say};
 use super::status::Status;
 use crate::{Result, api};
 
@@ -20,6 +20,9 @@ pub(super) struct Args {
 pub(super) fn run(location: &Location, args: Args) -> Result<Status> {
     let file = args.output.as_deref().filter(|file| *file != Path::new("-"));
     let ledger = location.open()?;
+    if let Some(file) = file.filter(|file| args.key.is_none() && api::is_signed_checkpoint(file)) {
+        keep_previous(file, "a signed checkpoint")?;
+    }
     let checkpoint = api::checkpoint(&ledger, args.key.as_deref(), file)?;
     match file {
         None => say(&checkpoint)?,

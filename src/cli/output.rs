@@ -51,6 +51,24 @@ impl Destination {
         self.path().is_none() && io::stdout().is_terminal()
     }
 
+    fn extension(&self) -> Option<String> {
+        Some(self.path()?.extension()?.to_str()?.to_ascii_lowercase())
+    }
+
+    pub fn is_named_as_a_page(&self) -> bool {
+        self.extension().is_some_and(|it| it == "html")
+    }
+
+    /// For a report that is written as text, which a file's name does not change.
+    pub fn warn_if_named_for(&self, formats: &[&str]) {
+        if let Some((path, format)) = self.path().zip(self.extension())
+            && formats.contains(&format.as_str())
+        {
+            let path = path.display();
+            warn(&format!("warning: {path} will hold plain text; add --format {format}"));
+        }
+    }
+
     /// A file appears whole or not at all. A reader that stops early is no failure.
     pub fn write(&self, produce: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
         match self.path() {
@@ -66,6 +84,17 @@ impl Destination {
             }),
         }
     }
+}
+
+/// Copies a file that is about to be replaced, and that no command could make again.
+pub(super) fn keep_previous(path: &Path, what: &str) -> Result<()> {
+    let name = |number: u32| path.with_added_extension(format!("previous-{number}"));
+    let kept = (1..).map(name).find(|name| fs::symlink_metadata(name).is_err()).unwrap_or_default();
+    let (from, to) = (path.display(), kept.display());
+    fs::copy(path, &kept)
+        .map_err(|error| Error::refused(format!("cannot keep {from} as {to}: {error}")))?;
+    warn(&format!("warning: {from} held {what}, which is kept as {to}"));
+    Ok(())
 }
 
 fn buffered(out: impl Write, produce: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
@@ -124,6 +153,9 @@ impl Output {
     }
 
     pub fn report(&self, report: &Report) -> Result<()> {
+        if self.format == Format::Text {
+            self.destination.warn_if_named_for(&["json", "csv"]);
+        }
         self.destination.write(|out| Ok(report.write(out, self.format)?))
     }
 }

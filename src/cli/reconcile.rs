@@ -1,14 +1,16 @@
 //! `vested reconcile`
 
+use std::collections::HashSet;
+use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::options::{Author, KnownAt, Location, date};
-use super::output::{Destination, Output, caution, warn};
+use super::output::{Destination, Output, caution, keep_previous, warn};
 use super::reading::Reading;
 use super::status::Status;
 use crate::api::{self, ReconcileRequest, ReconciliationsRequest, parse};
-use crate::render::Format;
 use crate::render::commands::reconcile;
+use crate::render::{Format, Report};
 use crate::{Date, Decimal, Error, Result};
 
 const FOR_A_STATEMENT: [&str; 14] = [
@@ -144,10 +146,9 @@ pub(super) fn run(location: &Location, args: Args) -> Result<Status> {
     let reconciled = if args.record { request.record(&mut ledger) } else { request.run(&ledger) }?;
     caution(&reconciled.warnings);
     let report = reconcile::report(&reconciled, args.all);
-    let new_events = Destination { file: args.new_events };
     let write_events = || {
-        let events = new_events.file.as_ref().map(|_| reconcile::new_events(&reconciled));
-        events.map_or(Ok(()), |events| new_events.write(|out| Ok(events.write(out, Format::Csv)?)))
+        let file = args.new_events.as_deref();
+        file.map_or(Ok(()), |file| write_for_review(file, &reconcile::new_events(&reconciled)))
     };
     if let Some(recorded) = reconciled.recorded.as_ref().filter(|it| it.commit.is_some()) {
         write_events().unwrap_or_else(|error| warn(&format!("warning: {error}")));
@@ -156,6 +157,20 @@ pub(super) fn run(location: &Location, args: Args) -> Result<Status> {
     write_events()?;
     args.output.report(&report)?;
     Ok(Status::finding_if(!reconciled.is_clean()))
+}
+
+/// The user corrects this file, and may then run the same command again.
+fn write_for_review(file: &Path, events: &Report) -> Result<()> {
+    let mut new = Vec::new();
+    events.write(&mut new, Format::Csv)?;
+    if file.is_file() && file != Path::new("-") {
+        let lines: HashSet<&[u8]> = new.split(|&byte| byte == b'\n').collect();
+        let is_kept = |old: Vec<u8>| old.split(|&byte| byte == b'\n').all(|it| lines.contains(it));
+        if !fs::read(file).is_ok_and(is_kept) {
+            keep_previous(file, "other rows")?;
+        }
+    }
+    Destination { file: Some(file.into()) }.write(|out| Ok(out.write_all(&new)?))
 }
 
 fn look_back(location: &Location, args: Args) -> Result<Status> {

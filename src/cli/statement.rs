@@ -45,6 +45,9 @@ pub(super) fn run(location: &Location, args: Args) -> Result<Status> {
     let request = StatementRequest { from: args.from, to: args.to, known_at: args.known_at.point };
     let pack = request.run(&location.open()?)?;
     let report = statement::report(&pack);
+    if args.format == Format::Text {
+        args.destination.warn_if_named_for(&["json", "csv", "html", "xlsx"]);
+    }
     args.destination.write(|out| {
         Ok(match args.format {
             Format::Text => report.write(out, render::Format::Text),

@@ -1,7 +1,5 @@
 //! `vested value`
 
-use std::path::Path;
-
 use super::options::Location;
 use super::output::{Destination, caution, report_breaks};
 use super::request::Request;
@@ -77,14 +75,8 @@ impl Presentation {
     }
 
     fn brief(&self, location: &Location, request: Request) -> Result<Status> {
-        let is_page = self
-            .destination
-            .file
-            .as_deref()
-            .and_then(Path::extension)
-            .is_some_and(|it| it.eq_ignore_ascii_case("html"));
         let write = match self.format {
-            Format::Text if !is_page => render::brief_text,
+            Format::Text if !self.destination.is_named_as_a_page() => render::brief_text,
             Format::Text | Format::Html => render::brief_html,
             _ => {
                 return Err(Error::refused(
@@ -102,6 +94,9 @@ impl Presentation {
     pub fn show(&self, valued: &Valued) -> Result<Status> {
         let valuation = &valued.valuation;
         caution(&valued.warnings);
+        if self.format == Format::Text {
+            self.destination.warn_if_named_for(&["json", "csv", "html", "xlsx"]);
+        }
         self.destination.write(|out| match self.format {
             Format::Text => Ok(render::valuation_text(out, valuation)?),
             Format::Json => Ok(render::valuation_json(out, valuation)?),

@@ -7,11 +7,12 @@ use crate::figure::{Derivation, Fig};
 const NAMED: usize = 3;
 
 /// Rows that only some option or formula reads, each with what reads it.
-const OPTIONAL: [(Kind, &str, &str); 6] = [
+const OPTIONAL: [(Kind, &str, &str); 7] = [
     (Kind::Disclosure, "stated", "a formula that names it"),
     (Kind::Disclosure, "whole_fund", "assets.method = \"share-of-fund\""),
     (Kind::Disclosure, "base_payment", "layered bases, or amortization.over_lag = \"roll\""),
     (Kind::Disclosure, "allocation", "accounting.shares = \"stated\""),
+    (Kind::Disclosure, "low_default_risk_obligation", "risk.low_default_rate"),
     (Kind::DeferredOutflow, "proportion", "accounting.shares"),
     (Kind::DeferredInflow, "proportion", "accounting.shares"),
 ];

@@ -94,6 +94,15 @@ fn totals_that_are_hashed_correctly_but_are_not_the_events_are_damage() {
 }
 
 #[test]
+fn an_unsigned_checkpoint_does_not_destroy_a_signed_one() {
+    let office = office();
+    office.run(&["keygen", "-o", "key"]).exits(0);
+    office.run(&["checkpoint", "--key", "key", "-o", "point"]).exits(0);
+    office.run(&["checkpoint", "-o", "point"]).exits(0).says("is kept as point.previous-1");
+    office.run(&["verify", "--checkpoint", "point.previous-1", "--public-key", "key.pub"]).exits(0);
+}
+
+#[test]
 fn a_signed_checkpoint_catches_a_cut_a_rewrite_and_a_swap() {
     let office = office();
     office.append_rows("c.csv", "2020-11-30,benefit_payment,,3").exits(0);

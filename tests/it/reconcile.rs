@@ -67,6 +67,23 @@ fn a_cheque_paid_for_another_amount_is_not_explained_away() {
 }
 
 #[test]
+fn corrections_to_the_new_events_outlive_another_run() {
+    let office = with_books("2020-07-10,refund,,54");
+    let run =
+        || reconcile(&office, "2020-07-10,-54\n2020-07-11,-7", &["--new-events", "new.csv"], 1);
+    let read = |name| std::fs::read_to_string(office.path(name)).ok();
+    run();
+    run();
+    assert_eq!(read("new.csv.previous-1"), None);
+    let written = read("new.csv");
+    for (correction, kept) in [("first", "new.csv.previous-1"), ("second", "new.csv.previous-2")] {
+        office.write("new.csv", correction);
+        run();
+        assert_eq!((read(kept).as_deref(), read("new.csv")), (Some(correction), written.clone()));
+    }
+}
+
+#[test]
 fn a_payroll_run_matches_one_line_even_beside_a_line_the_size_of_one_payment() {
     let payroll: String =
         (0..150).map(|member| format!("2020-07-10,benefit_payment,,100,,{member}\n")).collect();

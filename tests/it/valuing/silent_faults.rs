@@ -61,3 +61,29 @@ fn a_change_of_benefits_is_not_a_loss() {
         ],
     );
 }
+
+#[test]
+fn text_in_a_file_named_for_another_format_is_warned_of() {
+    let office = Office::with_fund("cpfpf");
+    for (command, file) in [("value", "v.xlsx"), ("statement", "s.HTML"), ("log", "l.csv")] {
+        office.run(&[command, "-o", file]).exits(0).says(&format!("{file} will hold plain text"));
+    }
+    assert!(!office.run(&["log", "-o", "l.csv", "--format", "csv"]).err.contains("warning"));
+    assert!(!office.run(&["log", "-o", "l.txt"]).err.contains("warning"));
+}
+
+#[test]
+fn a_changed_table_is_shown_where_it_differs() {
+    let with_rate_at_95 = |rate| {
+        let rates = (50..100).map(|age| format!("{age} = {}", if age == 95 { rate } else { 0.5 }));
+        let rates = rates.collect::<Vec<_>>().join(", ");
+        format!(
+            "[[basis]]\neffective = 2021-06-30\nmortality.default.unisex = {{ rates = {{ {rates} }} }}"
+        )
+    };
+    let office = Office::with(crate::office::PLAN, crate::office::OPENING);
+    office.write("table.toml", with_rate_at_95(0.25));
+    office.run(&["append", "table.toml"]).exits(0);
+    office.write("table.toml", with_rate_at_95(0.75));
+    office.run(&["append", "table.toml"]).exits(2).says("95 = 0.75").says("95 = 0.25");
+}
