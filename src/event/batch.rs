@@ -5,7 +5,7 @@ use std::io;
 use bincode::{Decode, Encode};
 use foldhash::HashMap;
 
-use super::codec::{self, Malformed, Numbers};
+use super::codec::{self, Malformed, Numbers, ReadNumbers};
 use super::{Entry, EventId, Kind};
 use crate::calendar::Date;
 use crate::money::{Cents, MAX_CENTS};
@@ -49,12 +49,23 @@ impl Texts {
 
     /// The least and greatest that are not empty, in byte order.
     pub(super) fn bounds(&self) -> Option<(String, String)> {
-        let mut present = self.iter().filter(|text| !text.is_empty());
+        // Most pairs differ in their first eight bytes, which compare as one number.
+        let keyed = |(start, end): (u32, u32)| {
+            let (bytes, range) = (self.text.as_bytes(), start as usize..end as usize);
+            let mut word = [0; 8];
+            match bytes[range.start..].first_chunk() {
+                Some(eight) => word = *eight,
+                None => word[..range.len()].copy_from_slice(&bytes[range.clone()]),
+            }
+            let spare = 8 * 8usize.saturating_sub(range.len());
+            (u64::from_be_bytes(word) >> spare << spare, &self.text[range])
+        };
+        let mut present = self.ranges().filter(|(start, end)| start < end).map(keyed);
         let first = present.next()?;
         let (least, greatest) = present.fold((first, first), |(least, greatest), text| {
             if text >= greatest { (least, text) } else { (least.min(text), greatest) }
         });
-        Some((least.to_owned(), greatest.to_owned()))
+        Some((least.1.to_owned(), greatest.1.to_owned()))
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &str> {
@@ -72,7 +83,7 @@ impl Texts {
     }
 
     pub(super) fn unpack(packed: &[u8]) -> Result<Self, Malformed> {
-        let (mut ends, text): (Vec<u32>, String) = codec::unpack(packed)?;
+        let (ReadNumbers(mut ends), text): (_, String) = codec::unpack(packed)?;
         let mut end = 0u32;
         for length in &mut ends {
             end = end
@@ -147,6 +158,7 @@ impl Batch {
         !self.reverses.is_empty()
     }
 
+    #[inline]
     pub fn push(&mut self, entry: &Entry<'_>) {
         if self.parties.is_none() && entry.has_parties() {
             let empty = Texts { text: String::new(), ends: vec![0; self.len()] };
@@ -198,7 +210,7 @@ impl Batch {
         position
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, position: usize) -> Entry<'_> {
         let key = &self.keys[self.key_of[position] as usize];
         let party = |column: usize| self.parties.as_ref().map_or("", |it| it[column].get(position));
@@ -227,12 +239,12 @@ impl Batch {
         self.reverses.get(position).copied()
     }
 
-    pub(super) fn keys(&self) -> &[TotalKey] {
+    pub fn keys(&self) -> &[TotalKey] {
         &self.keys
     }
 
     /// Each event's key, amount and row.
-    pub(super) fn amounts(&self) -> impl Iterator<Item = (usize, Cents, u32)> {
+    pub fn amounts(&self) -> impl Iterator<Item = (usize, Cents, u32)> {
         (0..self.len()).map(|at| (self.key_of[at] as usize, self.cents[at], self.rows[at]))
     }
 
@@ -300,8 +312,12 @@ impl StoredBatch {
     }
 
     pub fn unpack(&self) -> Result<Batch, Malformed> {
-        let (keys, key_of, mut rows, reverses): (Vec<TotalKey>, Vec<u32>, Vec<u32>, Vec<EventId>) =
-            codec::unpack(&self.keys)?;
+        let (keys, ReadNumbers(key_of), ReadNumbers(mut rows), reverses): (
+            Vec<TotalKey>,
+            _,
+            _,
+            Vec<EventId>,
+        ) = codec::unpack(&self.keys)?;
         for position in 1..rows.len() {
             rows[position] = rows[position].wrapping_add(rows[position - 1]);
         }

@@ -3,8 +3,10 @@
 use std::cell::RefCell;
 use std::io;
 
+use bincode::de::Decoder;
+use bincode::de::read::Reader;
 use bincode::enc::Encoder;
-use bincode::error::EncodeError;
+use bincode::error::{DecodeError, EncodeError};
 use bincode::{Decode, Encode};
 use zstd::bulk::{Compressor, Decompressor};
 
@@ -12,6 +14,8 @@ use zstd::bulk::{Compressor, Decompressor};
 const MAX_BYTES: usize = 256 << 20;
 const SMALL_BYTES: usize = 8 << 10;
 const COMPRESSION_LEVEL: i32 = 1;
+/// The largest number that is stored as itself.
+const ONE_BYTE: u8 = 250;
 
 /// Stored bytes that are not what their place says they are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,11 +36,27 @@ pub(crate) struct Numbers<'a>(pub &'a [u32]);
 
 impl Encode for Numbers<'_> {
     fn encode<E: Encoder>(&self, encoder: &mut E) -> Result<(), EncodeError> {
-        const ONE_BYTE: u32 = 250;
-        if self.0.iter().fold(0, |most, &number| number.max(most)) > ONE_BYTE {
+        if self.0.iter().fold(0, |most, &number| number.max(most)) > ONE_BYTE.into() {
             return self.0.encode(encoder);
         }
         self.0.iter().map(|&number| number as u8).collect::<Vec<u8>>().encode(encoder)
+    }
+}
+
+/// Decodes as a list of `u32` does, and at once where each takes one byte.
+pub(crate) struct ReadNumbers(pub Vec<u32>);
+
+impl<Context> Decode<Context> for ReadNumbers {
+    fn decode<D: Decoder<Context = Context>>(decoder: &mut D) -> Result<Self, DecodeError> {
+        let count = usize::decode(decoder)?;
+        // Each takes a byte at least, so a false count is refused before any memory is.
+        let bytes = decoder.reader().peek_read(count).ok_or(DecodeError::LimitExceeded)?;
+        if bytes.iter().fold(0, |most, &byte| byte.max(most)) > ONE_BYTE {
+            return (0..count).map(|_| u32::decode(decoder)).collect::<Result<_, _>>().map(Self);
+        }
+        let numbers = bytes.iter().map(|&byte| byte.into()).collect();
+        decoder.reader().consume(count);
+        Ok(Self(numbers))
     }
 }
 
@@ -90,12 +110,15 @@ fn decompress(packed: &[u8]) -> Result<Vec<u8>, Malformed> {
 
 #[cfg(test)]
 mod tests {
-    use super::{Numbers, encode};
+    use super::{Numbers, ReadNumbers, decode, encode};
 
     #[test]
-    fn numbers_encode_as_their_list_does() {
+    fn numbers_are_stored_as_their_list_is() {
         for list in [vec![], vec![0, 7, 250], vec![0, 251], vec![3; 300], vec![1, 70_000]] {
             assert_eq!(encode(&Numbers(&list)).unwrap(), encode(&list).unwrap());
+            let bytes = encode(&(&list, 9u8)).unwrap();
+            assert_eq!(decode::<(ReadNumbers, u8)>(&bytes).unwrap().0.0, list);
+            assert!(decode::<(ReadNumbers, u8)>(&bytes[..bytes.len() - 1]).is_err());
         }
     }
 }

@@ -194,7 +194,9 @@ impl History {
     ) -> Result<()> {
         let blocks: Vec<BlockAt<'_>> =
             self.blocks(through).filter(|block| filter.may_match(block)).collect();
-        for window in blocks.chunks(WINDOW) {
+        // Few blocks hold any one member, and in a wider window each core has its own stored volume.
+        let width = if filter.member.is_some() { 4 * WINDOW } else { WINDOW };
+        for window in blocks.chunks(width) {
             let unpacked: Vec<Result<Unpacked>> =
                 window.par_iter().map(|block| self.unpack(block, filter)).collect();
             for (block, unpacked) in window.iter().zip(unpacked) {

@@ -17,6 +17,8 @@ use crate::progress::Observer;
 pub(crate) const STANDARD_INPUT: &str = "standard input";
 const HEAD_BYTES: u64 = 4096;
 pub(super) const CHUNK_BYTES: usize = 128 << 10;
+/// Enough to share among the cores.
+const HASHED_AT_ONCE: u64 = 2 << 20;
 
 #[derive(Clone)]
 pub(crate) struct Input {
@@ -86,15 +88,17 @@ impl Input {
         file.rewind()?;
         (&file).take(HEAD_BYTES).read_to_end(&mut head)?;
         file.rewind()?;
-        let mut chunk = vec![0; CHUNK_BYTES];
+        let (mut chunk, mut next) = (Vec::new(), Vec::new());
         loop {
-            let read = file.read(&mut chunk)?;
-            if read == 0 {
+            next.clear();
+            let read = || (&file).take(HASHED_AT_ONCE).read_to_end(&mut next);
+            let (read, _) = rayon::join(read, || hasher.update_rayon(&chunk));
+            if read? == 0 {
                 break;
             }
-            hasher.update(&chunk[..read]);
-            is_ascii &= chunk[..read].is_ascii();
-            progress.advance(read as u64);
+            std::mem::swap(&mut chunk, &mut next);
+            is_ascii &= chunk.is_ascii();
+            progress.advance(chunk.len() as u64);
         }
         let storage = Storage::File { file: Mutex::new(file), modified: metadata.modified().ok() };
         let content = Content::new(storage, hasher.count(), is_ascii, head);

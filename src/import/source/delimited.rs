@@ -35,7 +35,7 @@ impl Delimited {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn record(&self) -> Record<'_> {
         self.chunk.record(&self.row)
     }
@@ -44,7 +44,7 @@ impl Delimited {
         (self.chunk.bytes_read, self.length)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn advance(&mut self) -> Result<bool> {
         if self.next == self.chunk.rows.len() && !self.take_chunk()? {
             return Ok(false);

@@ -107,7 +107,7 @@ pub(super) enum Source {
 
 impl Source {
     /// Moves to the next row; false at the end.
-    #[inline]
+    #[inline(always)]
     pub fn advance(&mut self) -> Result<bool> {
         match self {
             Self::Plain(rows) => rows.advance(),
@@ -115,7 +115,7 @@ impl Source {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn record(&self) -> Record<'_> {
         match self {
             Self::Plain(rows) => rows.record(),

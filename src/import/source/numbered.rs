@@ -45,6 +45,7 @@ impl Numbered {
         Self { rows, first_line, is_at_header: false, names, spans }
     }
 
+    #[inline(never)]
     pub(super) fn advance(&mut self) -> Result<bool> {
         if std::mem::take(&mut self.is_at_header) {
             return Ok(true);
@@ -55,6 +56,7 @@ impl Numbered {
         Ok(has_row)
     }
 
+    #[inline(never)]
     pub(super) fn record(&self) -> Record<'_> {
         let record = self.rows.record();
         match self.is_at_header {

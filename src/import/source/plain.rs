@@ -12,7 +12,7 @@ pub(in crate::import) enum Plain {
 
 impl Plain {
     /// Moves to the next row; false at the end.
-    #[inline]
+    #[inline(always)]
     pub fn advance(&mut self) -> Result<bool> {
         match self {
             Self::Text(rows) => rows.advance(),
@@ -20,7 +20,7 @@ impl Plain {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn record(&self) -> Record<'_> {
         match self {
             Self::Text(rows) => rows.record(),

@@ -31,6 +31,13 @@ pub(in crate::import) struct Span {
     pub is_idle_formula: bool,
 }
 
+impl Span {
+    #[inline]
+    pub fn plain(start: usize, end: usize) -> Self {
+        Self { start: start as u32, end: end as u32, ..Self::default() }
+    }
+}
+
 /// One row's cells, trimmed and cleaned.
 #[derive(Clone, Copy)]
 pub(in crate::import) struct Record<'a> {

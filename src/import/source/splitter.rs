@@ -16,6 +16,8 @@ use crate::import::source::record::{Span, push_clean};
 const MAX_ROW_BYTES: usize = 1 << 20;
 /// As many as a spreadsheet has.
 const MAX_COLUMNS: usize = 16_384;
+/// Bytes looked through at once, one for each bit of a word.
+const STRIDE: usize = 64;
 
 /// The whole rows of a stretch of the file.
 #[derive(Default)]
@@ -40,7 +42,7 @@ pub(super) struct SplitRow {
 }
 
 impl SplitRows {
-    #[inline]
+    #[inline(always)]
     pub fn record(&self, row: &SplitRow) -> Record<'_> {
         let text = if row.is_cleaned { &self.cleaned } else { &self.text };
         let spans = &self.spans[row.spans.0 as usize..row.spans.1 as usize];
@@ -53,8 +55,6 @@ pub(super) struct Splitter {
     decoding: Decoding,
     separator: u8,
     buffer: String,
-    /// Whether `buffer` has nothing for [`push_clean`] to change, quotes aside.
-    is_plain: bool,
     position: usize,
     next_line: u64,
     /// The row being split.
@@ -82,7 +82,6 @@ impl Splitter {
             decoding: Decoding::new(input, encoding),
             separator,
             buffer: String::new(),
-            is_plain: true,
             position: 0,
             next_line: 1,
             row: SplitRow::default(),
@@ -113,10 +112,14 @@ impl Splitter {
 
     /// Splits the rows that the buffer holds whole, and at least one. False at the end of the file.
     fn split_rows(&mut self) -> Result<bool> {
-        while self.position < self.buffer.len() || !self.decoding.is_finished {
+        loop {
+            self.split_plain_rows();
+            if self.position == self.buffer.len() && self.decoding.is_finished {
+                return Ok(false);
+            }
             let (first, cleaned) = (self.spans.len(), self.cleaned.len());
             self.row = SplitRow { line: self.next_line, ..SplitRow::default() };
-            let end = self.split_plain().or_else(|| self.split_any(first));
+            let end = self.split_any(first);
             if end.unwrap_or(self.buffer.len()) - self.position > MAX_ROW_BYTES {
                 return Err(self.too_large("is longer than 1 MB"));
             }
@@ -130,7 +133,6 @@ impl Splitter {
                     return Ok(true);
                 }
                 self.decoding.read_into(&mut self.buffer, &self.name, self.row.line)?;
-                self.is_plain = is_plain(self.buffer.as_bytes());
                 continue;
             };
             self.position = match self.buffer.as_bytes()[end..] {
@@ -144,7 +146,6 @@ impl Splitter {
             self.next_line += 1;
             self.rows.push(SplitRow { spans: (first as u32, self.spans.len() as u32), ..self.row });
         }
-        Ok(false)
     }
 
     fn too_large(&self, how: &str) -> Error {
@@ -154,31 +155,49 @@ impl Splitter {
         Problem::at(&self.name, self.row.line, message).into()
     }
 
-    /// Splits a row of unquoted ASCII where it lies, and gives its end.
-    #[inline]
-    fn split_plain(&mut self) -> Option<usize> {
-        let bytes = self.buffer.as_bytes();
-        let end = self.position + memchr::memchr3(b'\n', b'\r', b'"', &bytes[self.position..])?;
-        let is_whole = bytes[end] != b'"' && end + 8 < bytes.len();
-        if !is_whole || !(self.is_plain || is_plain(&bytes[self.position..end])) {
-            return None;
-        }
-        let mut start = self.position;
-        for word_start in (self.position..end).step_by(8) {
-            let word = u64::from_le_bytes(*bytes[word_start..].first_chunk()?);
-            let mut found = bytes_equal(word, self.separator);
+    /// Splits rows of unquoted ASCII where they lie. It stops before any other row, and before the
+    /// buffer's last.
+    fn split_plain_rows(&mut self) {
+        let (bytes, separator) = (self.buffer.as_bytes(), self.separator);
+        let (mut first, mut start, mut has_space) = (self.spans.len(), self.position, false);
+        // Whether a line feed follows a carriage return must be known.
+        let Some((_, before_last)) = bytes[start..].split_last() else { return };
+        let (strides, _) = before_last.as_chunks::<STRIDE>();
+        'rows: for (offset, stride) in (start..).step_by(STRIDE).zip(strides) {
+            let mut found = notable_bytes(stride, separator);
             while found != 0 {
-                let at = word_start + found.trailing_zeros() as usize / 8;
-                if at >= end {
-                    break;
-                }
-                self.spans.push(trimmed(bytes, start, at));
-                start = at + 1;
+                let at = offset + found.trailing_zeros() as usize;
                 found &= found - 1;
+                let byte = bytes[at];
+                if byte == separator {
+                    self.spans.push(Span::plain(start, at));
+                    start = at + 1;
+                    continue;
+                }
+                match byte {
+                    b' ' | b'\t' => has_space = true,
+                    b'!' => {}
+                    b'\n' if at < start => {}
+                    b'\n' | b'\r'
+                        if at - self.position <= MAX_ROW_BYTES
+                            && self.spans.len() - first < MAX_COLUMNS =>
+                    {
+                        self.spans.push(Span::plain(start, at));
+                        if std::mem::take(&mut has_space) {
+                            self.spans[first..].iter_mut().for_each(|span| trim(bytes, span));
+                        }
+                        let (line, spans) =
+                            (self.next_line, (first as u32, self.spans.len() as u32));
+                        self.rows.push(SplitRow { line, spans, ..SplitRow::default() });
+                        start = at + 1 + usize::from(byte == b'\r' && bytes[at + 1] == b'\n');
+                        (first, self.position, self.next_line) =
+                            (self.spans.len(), start, line + 1);
+                    }
+                    _ => break 'rows,
+                }
             }
         }
-        self.spans.push(trimmed(bytes, start, end));
-        Some(end)
+        self.spans.truncate(first);
     }
 
     /// Splits any row into `cleaned`, and gives its end; `None` if more must be read first.
@@ -275,29 +294,61 @@ impl Splitter {
     }
 }
 
-fn is_plain(bytes: &[u8]) -> bool {
-    // No early exit, so that it compiles to vector instructions.
-    !bytes.iter().fold(false, |found, &byte| {
-        let is_control = (byte < b' ') & (byte != b'\n') & (byte != b'\r') & (byte != b'\t');
-        found | is_control | (byte > b'~')
-    })
+/// A bit for each byte that is the separator, is `"` or comes before it, or comes after `~`.
+#[inline]
+fn notable_bytes(stride: &[u8; STRIDE], separator: u8) -> u64 {
+    // Multiplying by this brings the low bit of each byte into the top byte.
+    const GATHER: u64 = 0x0102_0408_1020_4080;
+    // With no branch, this compiles to vector instructions.
+    let mut flags = [0; STRIDE];
+    for (flag, &byte) in flags.iter_mut().zip(stride) {
+        *flag = u8::from((byte == separator) | (byte.wrapping_add(1) as i8 <= b'#' as i8));
+    }
+    let words = flags.as_chunks::<8>().0.iter().rev();
+    words.fold(0, |bits, word| bits << 8 | u64::from_le_bytes(*word).wrapping_mul(GATHER) >> 56)
 }
 
-/// The top bit of each byte of `word` that equals `byte`.
-#[inline]
-fn bytes_equal(word: u64, byte: u8) -> u64 {
-    const LOW_BITS: u64 = u64::from_ne_bytes([0x7f; 8]);
-    let difference = word ^ u64::from_ne_bytes([byte; 8]);
-    !(((difference & LOW_BITS) + LOW_BITS) | difference | LOW_BITS)
+fn trim(bytes: &[u8], span: &mut Span) {
+    let cell = bytes[span.start as usize..span.end as usize].trim_ascii_start();
+    span.start = span.end - cell.len() as u32;
+    span.end = span.start + cell.trim_ascii_end().len() as u32;
 }
 
-#[inline]
-fn trimmed(bytes: &[u8], mut start: usize, mut end: usize) -> Span {
-    while start < end && bytes[start] <= b' ' {
-        start += 1;
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    fn rows_of(text: &str, separator: u8) -> Vec<(u64, Vec<String>)> {
+        let input = Input::from_bytes("t.csv", text.as_bytes());
+        let (mut splitter, mut rows) =
+            (Splitter::new(&input, encoding_rs::UTF_8, separator), vec![]);
+        loop {
+            let chunk = splitter.next_chunk();
+            rows.extend(chunk.rows.iter().map(|row| chunk.record(row)).map(|record| {
+                (record.line, (0..record.width()).map(|at| record.cell(at).into()).collect())
+            }));
+            if chunk.is_last {
+                return rows;
+            }
+        }
     }
-    while start < end && bytes[end - 1] <= b' ' {
-        end -= 1;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 300, rng_seed: RngSeed::Fixed(21), failure_persistence: None, ..ProptestConfig::default() })]
+
+        #[test]
+        fn unquoted_rows_split_as_the_standard_library_splits_them(
+            lines in prop::collection::vec(("[ab1,;|\t !#~]{0,90}é?", "\n|\r\n|\r"), 0..20),
+            separator in prop::sample::select(b",;\t|".to_vec()),
+        ) {
+            let text: String = lines.iter().flat_map(|(line, end)| [line.as_str(), end]).collect();
+            let even = text.replace("\r\n", "\n").replace('\r', "\n");
+            let cells = |line: &str| line.split(char::from(separator)).map(|it| it.trim().into()).collect();
+            let expected: Vec<(u64, Vec<String>)> = (1..).zip(even.lines().map(cells)).collect();
+            prop_assert_eq!(rows_of(&text, separator), expected);
+        }
     }
-    Span { start: start as u32, end: end as u32, ..Span::default() }
 }

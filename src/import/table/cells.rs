@@ -10,7 +10,6 @@ const RECALCULATE: &str = "open the workbook, recalculate it (Ctrl+Alt+F9 in Exc
 
 impl Table<'_> {
     /// False, with the reasons reported, if the row has an error or shares an amount with another.
-    #[inline]
     pub(super) fn check_cells(&mut self, problems: &mut Problems) -> bool {
         self.source.record().flaw != Some(Flaw::OddCells) || self.check_odd_cells(problems)
     }

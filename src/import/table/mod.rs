@@ -196,7 +196,7 @@ impl<'a> Table<'a> {
     }
 
     /// Whether some amount is there, and all that are there could be read.
-    #[inline]
+    #[inline(always)]
     fn read_amounts(&mut self) -> bool {
         let record = self.source.record();
         let (mut has_any, mut has_bad) = (self.summed.is_empty(), false);
@@ -222,9 +222,8 @@ impl<'a> Table<'a> {
     }
 
     /// The quick test that nearly every row passes.
-    #[inline]
-    fn is_plainly_data(&self) -> bool {
-        let record = self.source.record();
+    #[inline(always)]
+    fn is_plainly_data(&self, record: Record<'_>) -> bool {
         let bytes = |column: usize| record.bytes(self.layout.positions[column]);
         let is_label = |&column: &usize| {
             Label::is_possible(bytes(column))
@@ -249,7 +248,7 @@ impl<'a> Table<'a> {
         self.summed.iter().any(repeats)
     }
 
-    #[inline]
+    #[inline(always)]
     fn count_row(&mut self) {
         for &column in &self.summed {
             match self.amounts[column] {

@@ -46,9 +46,13 @@ impl<'r> Row<'r> {
     #[inline(always)]
     pub fn id(&self, column: usize) -> Option<&'r str> {
         let at = self.table.layout.positions[column];
-        match self.record.bytes(at) {
+        if at >= self.record.width() {
+            return Some("");
+        }
+        let cell = self.record.cell(at);
+        match cell.as_bytes() {
             [b'\'' | b'#', ..] | [_, b'.' | b',' | b'E', ..] => self.unusual_id(column),
-            _ => self.record.formatted_id(at).or_else(|| Some(self.record.cell(at))),
+            _ => self.record.formatted_id(at).or(Some(cell)),
         }
     }
 
@@ -243,14 +247,11 @@ impl Table<'_> {
         while self.source.advance()? {
             let is_sound = self.read_amounts();
             let record = self.source.record();
-            let is_regular = record.flaw.is_none()
-                && record.width() == self.named_width
-                && record.width() == self.layout.names.len();
-            if (is_regular || self.check_shape(problems))
-                && ((is_sound && self.is_plainly_data()) || self.sort_out(problems))
-                && self.check_cells(problems)
-            {
-                self.refuse_cut_amount(problems);
+            let is_ordinary = is_sound
+                && self.is_regular(record)
+                && self.is_plainly_data(record)
+                && !self.may_have_cut_amount(record);
+            if is_ordinary || self.is_data_after_all(is_sound, problems) {
                 self.count_row();
                 let (record, problems) = (self.source.record(), RefCell::new(problems));
                 return Ok(Some(Row { table: self, record, problems }));
@@ -260,5 +261,25 @@ impl Table<'_> {
         self.conventions.maybe_year_first().into_iter().for_each(|it| problems.warn(it));
         self.input.check_unchanged()?;
         Ok(None)
+    }
+
+    #[inline(always)]
+    fn is_regular(&self, record: Record<'_>) -> bool {
+        record.flaw.is_none()
+            && record.width() == self.named_width
+            && record.width() == self.layout.names.len()
+    }
+
+    /// Looks into a row that is not ordinary, and reports what is wrong with it.
+    #[inline(never)]
+    fn is_data_after_all(&mut self, is_sound: bool, problems: &mut Problems) -> bool {
+        let is_data = (self.is_regular(self.source.record()) || self.check_shape(problems))
+            && ((is_sound && self.is_plainly_data(self.source.record()))
+                || self.sort_out(problems))
+            && self.check_cells(problems);
+        if is_data {
+            self.refuse_cut_amount(problems);
+        }
+        is_data
     }
 }

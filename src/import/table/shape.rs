@@ -7,6 +7,12 @@ use crate::import::source::{Flaw, Record};
 use crate::import::spelling::number::Numeral;
 use crate::import::spelling::{date, quoted};
 
+/// Whether a cell has the shape of what follows the comma in `1,234` or `1,234.50`.
+#[inline]
+fn may_end_an_amount(cell: &[u8]) -> bool {
+    matches!(cell, [_, _, _] | [_, _, _, b'.', ..])
+}
+
 impl Table<'_> {
     /// False, with the reason reported, if the row's cells may not be where the header says.
     pub(super) fn check_shape(&mut self, problems: &mut Problems) -> bool {
@@ -92,14 +98,19 @@ impl Table<'_> {
         })
     }
 
+    #[inline(always)]
+    pub(super) fn may_have_cut_amount(&self, record: Record<'_>) -> bool {
+        let after = |&column: &usize| record.bytes(self.layout.positions[column] + 1);
+        self.summed.iter().map(after).any(may_end_an_amount)
+    }
+
     /// A typed row that leaves off its last cell, or a header with a spare one, has room for both halves of `1,234`.
-    #[inline]
     pub(super) fn refuse_cut_amount(&self, problems: &mut Problems) {
         let record = self.source.record();
         let is_cut = |&column: &usize| {
             let at = self.layout.positions[column] + 1;
             let rest = record.bytes(at);
-            if !matches!(rest, [_, _, _] | [_, _, _, b'.', ..]) || record.cell(at - 1).len() > 5 {
+            if !may_end_an_amount(rest) || record.cell(at - 1).len() > 5 {
                 return false;
             }
             let next = self

@@ -32,6 +32,10 @@ pub(super) struct Digest {
 }
 
 impl Digest {
+    pub fn has_an_id(&self) -> bool {
+        self.member != BLANK || self.reference != BLANK
+    }
+
     /// Whether the two name different employers or accounts.
     pub fn is_of_another_party(&self, other: &Self) -> bool {
         let differ = |a, b| a != BLANK && b != BLANK && a != b;

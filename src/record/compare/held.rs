@@ -101,27 +101,29 @@ fn twins(rows: &Rows<'_>, own: &[usize], earlier: &[usize]) -> HashSet<usize> {
     pairs.into_par_iter().filter(|&[old, _]| rows.all_stand(old)).flatten_iter().collect()
 }
 
-/// By day, the sum of a block's fingerprints; `None` if a row there has to be paired by itself.
-fn sums(rows: &Rows<'_>, block: usize) -> Result<HashMap<Day, Option<u128>>> {
-    let mut sums = HashMap::<Day, Option<u128>>::default();
-    for (entry, at) in rows.batch(block)?.iter().zip(rows.all_of(block)) {
-        let sum = sums.entry((entry.date, entry.kind)).or_insert(Some(0));
-        let is_plain = is_identified(&entry) && rows.standing(at) == Standing::Stands;
-        *sum = sum.filter(|_| is_plain).map(|sum| {
-            // As written: rows that are equal only once their spellings are evened out get paired later.
-            let numbers = (entry.cents, entry.date, entry.kind, entry.fiscal_year);
-            let texts = [entry.category, entry.member, entry.reference, entry.memo];
-            let [high, low] = rows.hashers.each_ref().map(|hashers| {
-                let mut hasher = hashers.build_hasher();
-                (numbers, rows.parties(&entry)).hash(&mut hasher);
-                for (column, text) in texts.iter().enumerate().filter(|it| !it.1.is_empty()) {
-                    hasher.write_u8(column as u8);
-                    hasher.write(text.as_bytes());
-                }
-                hasher.finish()
-            });
-            sum.wrapping_add(u128::from(high) << 64 | u128::from(low))
-        });
+/// For each key of a block, its day and the sum of its rows' fingerprints; `None` if one of them
+/// has to be paired by itself.
+fn sums(rows: &Rows<'_>, block: usize) -> Result<Vec<(Day, Option<u128>)>> {
+    let (batch, all_stand) = (rows.batch(block)?, rows.all_stand(block));
+    let mut sums: Vec<_> =
+        batch.keys().iter().map(|key| ((key.date, key.kind), Some(0u128))).collect();
+    // As written: rows that are equal only once their spellings are evened out get paired later.
+    let of_key = |key| rows.hashers.each_ref().map(|hashers| hashers.hash_one(key));
+    let keys: Vec<[u64; 2]> = batch.keys().iter().map(of_key).collect();
+    for ((key, ..), at) in batch.amounts().zip(rows.all_of(block)) {
+        let entry = batch.get(at.row());
+        let is_plain =
+            is_identified(&entry) && (all_stand || rows.standing(at) == Standing::Stands);
+        let (texts, parties) = ([entry.member, entry.reference, entry.memo], rows.parties(&entry));
+        let lengths = texts.iter().fold(0, |lengths, text| lengths << 21 ^ text.len() as u64);
+        let half = |side: usize| {
+            let mut hasher = rows.hashers[side].build_hasher();
+            (keys[key][side], entry.cents, parties, lengths).hash(&mut hasher);
+            texts.iter().filter(|text| !text.is_empty()).for_each(|it| hasher.write(it.as_bytes()));
+            u128::from(hasher.finish())
+        };
+        let sum = &mut sums[key].1;
+        *sum = sum.filter(|_| is_plain).map(|sum| sum.wrapping_add(half(0) << 64 | half(1)));
     }
     Ok(sums)
 }

@@ -148,11 +148,19 @@ pub(super) fn find_pairs(rows: &Rows<'_>, file: usize, equals: &Equals) -> Resul
         let few = (FEW * rows.count_in(&old) < rows.count_in(&new))
             .then(|| rows.gather(&old, |at, entry| Some(rows.digest(at, entry))))
             .transpose()?
-            .map(|old| all_handles(&old));
+            .map(|old| (all_handles(&old), old.iter().any(Digest::has_an_id)));
+        // A digest is slow to make, and a row with a member shares no more than its amount with rows that have no id.
+        let is_apart = |entry: &Entry<'_>| {
+            few.as_ref().is_some_and(|(handles, has_ids)| {
+                !has_ids
+                    && entry.member.bytes().any(|it| it.is_ascii_alphanumeric())
+                    && !handles.contains(&(entry.cents as u64))
+            })
+        };
         let new = rows.gather(&new, |at, entry| {
-            (holds(window, entry.date) && is_open(equals, at) && !taken.has(at))
+            (holds(window, entry.date) && is_open(equals, at) && !taken.has(at) && !is_apart(entry))
                 .then(|| rows.digest(at, entry))
-                .filter(|row| few.as_ref().is_none_or(|few| has_handle_in(row, few)))
+                .filter(|row| few.as_ref().is_none_or(|(few, _)| has_handle_in(row, few)))
         })?;
         let Some(reach) =
             new.iter().map(|row| (row.date, row.date)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))

@@ -221,7 +221,15 @@ impl<'a> Rows<'a> {
     }
 
     pub fn all_stand(&self, block: usize) -> bool {
-        self.all_of(block).all(|at| self.standing(at) == Standing::Stands)
+        let Block { at, file, .. } = &self.blocks[block];
+        if self.files[*file].is_staged {
+            return self.skipped.count_in(block) == 0;
+        }
+        let ids = at.event_id(0)..at.event_id(at.info.events as usize);
+        !self.fund.reversed_commits.contains(&at.commit)
+            && self.target.commit != Some(at.commit)
+            && self.fund.reversed_events.range(ids.clone()).next().is_none()
+            && self.target.events.range(ids).next().is_none()
     }
 
     /// Whether a row is taken out by this commit, unless the new version holds it.

@@ -151,31 +151,25 @@ impl Store for SledStore {
     }
 
     fn records(&self, first: u64, last: u64, visit: &mut RecordVisitor<'_>) -> Result<()> {
-        let mut visit_value = |value: Result<Option<Vec<u8>>>| {
-            let value = value?;
-            let record = value.as_deref().and_then(<[u8]>::split_first_chunk);
-            record
-                .map_or(Ok(false), |(hash, record)| visit(Hash::from(*hash), record).map(|()| true))
-        };
         let read = |number| self.value(Series::Records, number, 0);
         // Reading a record from sled takes as long as all else that is done with it.
         let half =
             if last.saturating_sub(first) < MANY_RECORDS { last } else { first.midpoint(last) };
         std::thread::scope(|scope| {
-            let rest = (half < last).then(|| {
-                scope.spawn(move || {
-                    let mut is_whole = true;
-                    let until_a_fault = |value: &Result<Option<_>>| {
-                        std::mem::replace(&mut is_whole, matches!(value, Ok(Some(_))))
-                    };
-                    (half + 1..=last).map(read).take_while(until_a_fault).collect::<Vec<_>>()
-                })
-            });
-            let rest = rest.into_iter().flat_map(|thread| thread.join().unwrap_or_default());
-            for value in (first..=half).map(read).chain(rest) {
-                if !visit_value(value)? {
+            let read_ahead =
+                move || (half + 1..=last).map_while(|it| read(it).ok().flatten()).collect();
+            let thread = (half < last).then(|| scope.spawn(read_ahead));
+            // What the thread could not read is read again here, which gives the reason.
+            let mut ahead =
+                thread.into_iter().flat_map(|it| it.join().unwrap_or(Vec::new())).fuse();
+            for number in first..=last {
+                let value = if number > half { ahead.next() } else { None };
+                let value = value.map_or_else(|| read(number), |value| Ok(Some(value)))?;
+                let Some((hash, record)) = value.as_deref().and_then(<[u8]>::split_first_chunk)
+                else {
                     break;
-                }
+                };
+                visit(Hash::from(*hash), record)?;
             }
             Ok(())
         })
