@@ -101,7 +101,9 @@ DIRECTIONS = [
         [*CENSUS, "events", "verify", "+reverse --commit 4 -m Wrong"],
     ),
     Direction("censuses", 3, funds.censuses, [*CENSUS, "verify"]),
-    Direction("years valued from the census", 3, funds.computed_years, ["value", *REVIEW]),
+    Direction(
+        "years valued from the census", 3, funds.computed_years, ["value", *REVIEW]
+    ),
     Direction("tiers", 24, funds.tiers, CENSUS),
     Direction(
         "accounts",
