@@ -72,10 +72,10 @@ impl Change<'_> {
             let last = day[day.len() - 1];
             let date = calendar.close_of(last.value.effective);
             // The fault may be a new basis's doing at the date of an old one.
-            let new = day.iter().copied().filter(|it| self.is_new(it));
+            let mut new = day.iter().copied().filter(|it| self.is_new(it));
             let blamed = new.clone().rfind(|it| it.value.effective <= last.value.effective);
             let blamed = blamed.or(latest_new).unwrap_or(last);
-            latest_new = new.last().or(latest_new);
+            latest_new = new.next_back().or(latest_new);
             if let Err(error) = self.after.apply_bases(day, &mut basis) {
                 return self.refuse_record(blamed, format!("from {date}, {error}"));
             }
