@@ -1,7 +1,7 @@
 //! Mistakes in a ledger that must be said, and figures that must not be taken for others.
 
 use super::{YEAR, fund};
-use crate::office::assert_figures;
+use crate::office::{OPENING, Office, PLAN, assert_figures};
 
 #[test]
 fn active_members_need_a_normal_cost_under_any_label() {
@@ -81,7 +81,7 @@ fn a_changed_table_is_shown_where_it_differs() {
             "[[basis]]\neffective = 2021-06-30\nmortality.default.unisex = {{ rates = {{ {rates} }} }}"
         )
     };
-    let office = Office::with(crate::office::PLAN, crate::office::OPENING);
+    let office = Office::with(PLAN, OPENING);
     office.write("table.toml", with_rate_at_95(0.25));
     office.run(&["append", "table.toml"]).exits(0);
     office.write("table.toml", with_rate_at_95(0.75));
