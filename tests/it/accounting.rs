@@ -232,7 +232,8 @@ fn the_depletion_test_follows_the_plans_own_amortization() {
 fn a_computed_change_of_benefits_keeps_its_own_period_in_every_later_valuation() {
     let rates: Vec<String> = (70..76).map(|age| format!("{age} = 0")).collect();
     let keys = format!(
-        "amortization.period = \"layered\"\npayments.per_year = 1\n\
+        "amortization.period = \"layered\"\namortization.years = 10\n\
+         assets.method = \"market\"\npayments.per_year = 1\n\
          mortality.default.unisex = {{ rates = {{ {}, 76 = 1 }} }}\n\
          [[basis]]\neffective = 2021-06-30\nallowance.default.increase = 0.10\n",
         rates.join(", ")
@@ -244,10 +245,11 @@ fn a_computed_change_of_benefits_keeps_its_own_period_in_every_later_valuation()
     office.run(&["append", "census.csv", "years.csv"]).exits(0);
     // Six payments that rise with interest are worth 3,000,000, and six level ones 2,395,393.
     assert_figures(&office.value("2021-06-30"), &[("experience.benefit_change", "604607")]);
-    for as_of in ["2021-06-30", "2023-06-30", "2024-06-30"] {
-        let figures = office.value(as_of)["figures"].to_string();
-        assert!(figures.contains("layer.2021_benefit_change."), "{as_of}");
-        assert!(!figures.contains("layer.2021_assumption_change."), "{as_of}");
+    // With 8 and 7 of 10 payments left, 5.868419 and 5.355261 of each 6.759024 are still owed.
+    for (as_of, left) in [("2023-06-30", "524941"), ("2024-06-30", "479038")] {
+        let bases =
+            [("layer.2021_benefits.balance", left), ("layer.2021_assumptions.balance", "0")];
+        assert_figures(&office.value(as_of), &bases);
     }
 }
 
