@@ -171,6 +171,14 @@ pub(crate) fn read_return_paths(
                 "{} is not the next path's number or a name, as the first row's is; add a header that starts with `path`",
                 quoted(first)
             ));
+        } else if expected.is_labelled
+            && whole(record, 0).is_none()
+            && yearly_return(record, 0).is_ok()
+        {
+            fault(format!(
+                "{} reads as a return, but the header gives its column no year; head it with one, or put the paths' names there",
+                quoted(first)
+            ));
         }
         paths.years.resize(width - skipped, Vec::new());
         for (year, at) in paths.years.iter_mut().zip(skipped..) {

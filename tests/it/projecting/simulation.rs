@@ -63,6 +63,8 @@ fn a_consultants_file_is_read_in_its_usual_forms_and_never_misread() {
         ("5%,,6%\n", "in column 2 is not a return"),
         ("5%,NaN\n5%,6%\n", "is not a return"),
         ("5x,6%\n5%,6%\n", "is not the next path's number"),
+        (",2022\n0.05,0.06\n", "paths.csv:2: \"0.05\" reads as a return"),
+        ("#REF!,2022,2023\n5%,6%,7%\n", "gives its column no year"),
         ("5%,-120%\n", "is not from -100%"),
         ("2021,2022\n", "holds no path"),
         ("Year,Path 1,Path 2\n2021,5%,6%\n", "years seem to run down"),
